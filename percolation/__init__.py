@@ -1,0 +1,31 @@
+"""Forest fires and percolation: burn a grid, sweep the density, find the threshold.
+
+Names load on first use, so importing the package costs neither Numba nor Matplotlib.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Fire": "fire",
+    "burn": "fire",
+    "plant": "grid",
+}
+
+__all__ = ["Fire", "burn", "plant"]
+
+if TYPE_CHECKING:
+    from percolation.fire import Fire, burn
+    from percolation.grid import plant
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'percolation' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"percolation.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

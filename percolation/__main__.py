@@ -1,0 +1,3 @@
+from percolation.cli import main
+
+main()

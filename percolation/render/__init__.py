@@ -1,0 +1,1 @@
+"""Pictures: the palette, animations, plots and the explorer window."""

@@ -1,0 +1,48 @@
+"""Figures that need no display and leave Matplotlib's global settings alone."""
+
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from percolation.files import PathLike, atomic_output, check_output
+
+PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+DPI = 120
+
+
+def new_figure(width: float = 7.0, height: float = 4.4) -> Figure:
+    """A figure that pyplot does not know about: for files."""
+    return Figure(figsize=(width, height), dpi=DPI, layout="constrained")
+
+
+def axes_or_new(ax: Axes | None, width: float = 7.0, height: float = 4.4) -> Axes:
+    """The user's axes, or new ones that `plt.show()` and notebooks will display."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+
+
+def tidy(ax: Axes) -> Axes:
+    """The look that all line plots share."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.25, linewidth=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def literal(text: str) -> str:
+    """Users' text as a label: no mathtext, no control characters, not hidden from legends."""
+    text = "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text
+
+
+def check_plot_path(path: PathLike) -> Path:
+    return check_output(path, PLOT_SUFFIXES)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    with atomic_output(check_plot_path(path)) as draft:
+        figure.savefig(draft, dpi=DPI)
