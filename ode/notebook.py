@@ -30,6 +30,11 @@ def html_table(columns: Mapping[str, Sequence[Any] | np.ndarray], *, caption: st
     return f"<table>{title}<thead>{heading}</thead><tbody>{''.join(rows)}</tbody></table>"
 
 
+def figure(value: float, digits: int = 4) -> str:
+    """A number to a few digits, but a large count in full."""
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
+
+
 def _row(tag: str, cells: list[str]) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
@@ -37,6 +42,4 @@ def _row(tag: str, cells: list[str]) -> str:
 def _text(value: Any) -> str:
     if value is None or value != value:
         return ""
-    if isinstance(value, float | np.floating):
-        return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
-    return str(value)
+    return figure(float(value), 6) if isinstance(value, float | np.floating) else str(value)

@@ -1,0 +1,61 @@
+"""What the solvers advance: the state vector, and how the flows change it."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ode.parameters import Value, value_on
+from ode.scenario import Scenario
+
+
+class Dynamics:
+    """The state holds the compartments, then the people who have taken each flow so far.
+
+    Where people can be infected twice it goes on with those, in each compartment, who have not
+    yet been infected once. They take every flow in proportion, and give the attack rate.
+    """
+
+    def __init__(self, scenario: Scenario, *, count_spared: bool = True) -> None:
+        model = self.model = scenario.model
+        self.scenario = scenario
+        self.size = len(model.compartments)
+        self.taken = slice(self.size, self.size + len(model.flows))
+        self.spared = slice(self.taken.stop, None)
+        self.counts_spared = count_spared and model._reinfects
+        self.sources = model._rows(flow.source for flow in model.flows)
+        self.drained = sorted({self.sources[flow] for flow in model._metered})
+        self._effect = np.vstack([model._stoichiometry, np.eye(len(model.flows))])
+
+        healthy = np.array([name not in model.infected for name in model.compartments])
+        self._effect_on_spared = model._stoichiometry * healthy[:, None]
+        spared = scenario.initial * healthy if self.counts_spared else []
+        self.start = np.concatenate([scenario.initial, np.zeros(len(model.flows)), spared])
+
+    def flow_rates(self, values: Sequence[Value]) -> Callable[[float, np.ndarray], tuple]:
+        """The rate of each flow, as a function of the day and the state."""
+        rates, population, size = self.model._rates, self.scenario.population, self.size
+        if any(map(callable, values)):
+            return lambda t, state: rates(
+                t, population, *state[:size].tolist(), *map(partial(value_on, t), values)
+            )
+        return lambda t, state: rates(t, population, *state[:size].tolist(), *values)
+
+    def change(self, state: np.ndarray, moved: Sequence[float] | np.ndarray) -> np.ndarray:
+        """The change in the state when so many people take each flow."""
+        change = self._effect.dot(moved)
+        if not self.counts_spared:
+            return change
+        people = np.abs(state[: self.size]) + 1e-12 * self.scenario.population
+        share = np.minimum(state[self.spared] / people, 1)
+        return np.concatenate([change, self._effect_on_spared.dot(share[self.sources] * moved)])
+
+    def rationed(self, moved: Sequence[float] | np.ndarray, stock: dict[int, float]) -> np.ndarray:
+        """Cut the metered flows so that no compartment in `stock` gives more than it has."""
+        moved = np.array(moved)
+        for row, people in stock.items():
+            shortfall = -(people + self.model._stoichiometry[row].dot(moved))
+            flows = [flow for flow in self.model._metered if self.sources[flow] == row]
+            if shortfall > 0 and (wanted := moved[flows].sum()) > 0:
+                moved[flows] *= max(1 - shortfall / wanted, 0)
+        return moved

@@ -1,0 +1,134 @@
+"""The ways of giving a model's parameters, and how each becomes a rate."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from operator import mul, truediv
+from typing import Any
+
+from ode.checks import choice, number
+from ode.formulas import evaluate, names_in
+from ode.model import Model
+
+Value = float | Callable[[float], float]
+Given = float | str | Callable[[float], float]
+
+PERIODS = {
+    "incubation_days": "sigma",
+    "infectious_days": "gamma",
+    "quarantine_days": "gamma_q",
+    "immunity_days": "waning",
+}
+SHARES = ("efficacy", "transmission_probability")
+_CONTACT_PAIR = ("contacts", "transmission_probability")
+_OTHER_FORMS = {**dict.fromkeys(("r0", "a", *_CONTACT_PAIR), "beta"), **PERIODS}
+
+
+@dataclass(frozen=True)
+class Varying:
+    """A parameter that is a function of the day, checked each time it is used."""
+
+    name: str
+    function: str | Callable[[float], float]
+
+    def __call__(self, t: float) -> float:
+        value = evaluate(self.function, t) if isinstance(self.function, str) else self.function(t)
+        try:
+            return _in_range(self.name, value)
+        except ValueError as error:
+            raise ValueError(f"on day {t:.6g}, {error}") from None
+
+    def __str__(self) -> str:
+        return self.function if isinstance(self.function, str) else "a function of time"
+
+
+def forms(model: Model) -> dict[str, str]:
+    """Every name the model accepts, with the parameter that it sets."""
+    others = {
+        name: parameter
+        for name, parameter in _OTHER_FORMS.items()
+        if parameter in model.parameters and name not in model.parameters
+    }
+    return {**{name: name for name in model.parameters}, **others}
+
+
+def checked(model: Model, given: Mapping[str, Given]) -> dict[str, Value]:
+    """Users' values under their proper names. No parameter may be given in two ways."""
+    if not isinstance(given, Mapping):
+        raise ValueError(f"give parameters as a dict, such as {{'beta': 0.3}}, not {given!r}")
+    names = [choice(f"{model.name} parameter", name, forms(model)) for name in given]
+    check_distinct(model, names)
+    return {name: _value(name, value) for name, value in zip(names, given.values(), strict=True)}
+
+
+def check_distinct(model: Model, names: list[str]) -> None:
+    for index, name in enumerate(names):
+        for other in _rivals(model, name, names[:index]):
+            raise ValueError(f"{other} and {name} both set {forms(model)[name]}; give one of them")
+
+
+def overlay(model: Model, old: Mapping[str, Value], new: Mapping[str, Value]) -> dict[str, Value]:
+    """`new`, and whatever of `old` it does not replace in the same or another form."""
+    replaced = {other for name in new for other in _rivals(model, name, old) if other != name}
+    return {**{name: value for name, value in old.items() if name not in replaced}, **new}
+
+
+def as_rate(
+    model: Model,
+    parameter: str,
+    given: Mapping[str, Value],
+    population: float,
+    r0_at_beta: Callable[[float], float],
+) -> Value:
+    """One of the model's own parameters, from whichever form of it is given."""
+    if parameter in given:
+        return given[parameter]
+    name = next(name for name in given if forms(model)[name] == parameter)
+    if name in PERIODS:
+        return _combine(truediv, 1.0, given[name])
+    if name == "a":
+        return _combine(mul, given["a"], population)
+    if name == "r0":
+        unit = r0_at_beta(1.0)
+        if not 0 < unit < math.inf or not math.isclose(r0_at_beta(2.0), 2 * unit):
+            raise ValueError(
+                f"r0 cannot set beta here: the R0 of {model.name} is infinite, zero or not "
+                "proportional to beta; give beta itself"
+            )
+        return _combine(truediv, given["r0"], unit)
+    if not all(half in given for half in _CONTACT_PAIR):
+        raise ValueError(f"beta = contacts x transmission_probability: give both, not only {name}")
+    return _combine(mul, *(given[half] for half in _CONTACT_PAIR))
+
+
+def value_on(day: float, value: Value) -> float:
+    return value(day) if callable(value) else value
+
+
+def _rivals(model: Model, name: str, others: Iterable[str]) -> list[str]:
+    sets = forms(model)
+    return [o for o in others if sets[o] == sets[name] and {o, name} != set(_CONTACT_PAIR)]
+
+
+def _value(name: str, value: Any) -> Value:
+    if isinstance(value, str):
+        variables = names_in(value)
+        if set(variables) - {"t"}:
+            raise ValueError(f"{name} must be a number or a formula in the day t, not {value!r}")
+        return Varying(name, value) if variables else _in_range(name, evaluate(value))
+    return Varying(name, value) if callable(value) else _in_range(name, value)
+
+
+def _in_range(name: str, value: Any) -> float:
+    return number(name, value, positive=name in PERIODS, most=1 if name in SHARES else math.inf)
+
+
+def _combine(operation: Callable[..., float], *values: Value) -> Value:
+    if any(map(callable, values)):
+        return partial(_combine_on_day, operation, values)
+    return operation(*values)
+
+
+def _combine_on_day(operation: Callable[..., float], values: Iterable[Value], day: float) -> float:
+    return operation(*(value_on(day, value) for value in values))

@@ -1,0 +1,273 @@
+"""Run a model, and read off what happened."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ode.catalogue import PRESETS, Preset
+from ode.checks import choice, listing, number
+from ode.dynamics import Dynamics
+from ode.model import Model
+from ode.notebook import figure, html_table
+from ode.parameters import Given, Value, checked, forms, overlay
+from ode.scenario import Scenario, checked_initial, checked_population, find_model
+from ode.solvers import solve_equations, solve_recursion, time_grid
+from ode.trajectory import Peak
+
+MOST_DAYS = 100_000
+_NO_PRESET = Preset("", population=1000, initial={"I": 1}, parameters={}, days=180)
+
+
+class Solution:
+    """One run of a model. `solution["I"]` is a compartment on each day of `solution.t`.
+
+    Attributes
+    ----------
+    model, preset, population, initial, parameters, changes, days, step
+        The inputs, with defaults filled in.
+    t
+        The days of the series. Peaks, durations and `at` do not depend on them.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        preset: str | None,
+        parameters: Mapping[str, Value],
+        changes: Mapping[float, Mapping[str, Value]],
+        days: float,
+        step: float | None,
+        every: float | None,
+    ) -> None:
+        self.model, self.population = scenario.model, scenario.population
+        self.initial = dict(zip(self.model.compartments, scenario.initial.tolist(), strict=True))
+        self.preset, self.parameters, self.changes = preset, dict(parameters), dict(changes)
+        self.days, self.step = days, step
+        self._scenario = scenario
+        self._dynamics = Dynamics(scenario)
+        self.t = time_grid(days, every or 1, "every")
+        if step is None:
+            self._trajectory = solve_equations(self._dynamics, days)
+        else:
+            self._trajectory = solve_recursion(self._dynamics, days, step)
+            self.t = self.t if every else self._trajectory.times.copy()
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self._columns[choice("series", name, self._columns)]
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The day, each compartment, `cumulative` and `rt`: ready for `pandas.DataFrame`."""
+        return dict(self._columns)
+
+    def at(self, days: ArrayLike) -> dict[str, np.ndarray]:
+        """The same columns on any days of the run."""
+        times = np.array(days, dtype=float).ravel()
+        for day in times[~((times >= 0) & (times <= self.days))]:
+            raise ValueError(f"day {day:g} is outside the run; choose from 0 to {self.days:g}")
+        model, states = self.model, self._trajectory.at(times)
+        people = states[: len(model.compartments)]
+        rates = np.array([self._scenario.rates_on(day) for day in times.tolist()])
+        now = (times, self.population, people, list(rates.T))
+        columns = {
+            "day": times,
+            **dict(zip(model.compartments, people, strict=True)),
+            "cumulative": self._infections(states),
+            "rt": model._reproduction_number(*now),
+        }
+        if "D" in model.compartments:
+            columns["rt_ignoring_deaths"] = model._reproduction_number(*now, ignore="D")
+        return columns
+
+    @property
+    def cumulative(self) -> np.ndarray:
+        """Those infected on day 0, and every infection since, repeats included."""
+        return self["cumulative"]
+
+    @property
+    def rt(self) -> np.ndarray:
+        """R(t): how many people one case infects, with that day's rates and susceptibles."""
+        return self["rt"]
+
+    @cached_property
+    def r0(self) -> float:
+        """How many people one case infects when all are susceptible, with day 0's rates."""
+        return self._scenario.r0()
+
+    @property
+    def rates(self) -> dict[str, float]:
+        """The model's own parameters on day 0, however they were given."""
+        return dict(zip(self.model.parameters, self._scenario.rates_on(0), strict=True))
+
+    @property
+    def herd_immunity(self) -> float:
+        """The immune share above which infections fall: 1 − 1/R0, or 0 if R0 ≤ 1."""
+        return 0.0 if self.r0 <= 1 else 1 - 1 / self.r0
+
+    @property
+    def attack_rate(self) -> float:
+        """The share of the population infected at least once by the last day."""
+        last = self._trajectory.states[:, -1]
+        infected = self._infections(last)
+        if self._dynamics.counts_spared:
+            infected = min(infected, self.population - last[self._dynamics.spared].sum())
+        return float(np.clip(infected / self.population, 0, 1))
+
+    @cached_property
+    def duration(self) -> float:
+        """The last day on which I ≥ 1: the end of the run if `ongoing`, and 0 if there is none."""
+        rows = self.model._rows(self.model.infectious)
+        if self.step is not None:
+            steps = self._trajectory
+            return float(steps.times[steps.states[rows].sum(axis=0) >= 1].max(initial=0))
+        spells = self._trajectory.spells_above(rows, 1)
+        return spells[-1][1] if spells else 0.0
+
+    @property
+    def ongoing(self) -> bool:
+        """Whether the run ended while I ≥ 1, so that the outbreak outlasts `duration`."""
+        return self.duration == self.days
+
+    @cached_property
+    def peak(self) -> dict[str, Peak]:
+        """Each compartment's greatest `value` and its `time`, found between the solver's steps."""
+        return {name: self._trajectory.peak([i]) for i, name in enumerate(self.model.compartments)}
+
+    @property
+    def final(self) -> dict[str, float]:
+        """The people in each compartment on the last day."""
+        last = self._trajectory.states[: len(self.initial), -1]
+        return dict(zip(self.model.compartments, last.tolist(), strict=True))
+
+    def days_above(self, level: float, *, compartment: str | None = None) -> float:
+        """The time for which a compartment, by default the infectious, holds over `level`."""
+        names = self.model.infectious
+        if compartment is not None:
+            names = (choice("compartment", compartment, self.model.compartments),)
+        level = math.nextafter(number("capacity", level), math.inf)
+        spells = self._trajectory.spells_above(self.model._rows(names), level)
+        return math.fsum(last - first for first, last in spells)
+
+    def __repr__(self) -> str:
+        return f"<Solution of {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self.columns(), caption=self._headline())
+
+    def _headline(self) -> str:
+        name = self.model.infectious[0]
+        value, day = self.peak[name]
+        return (
+            f"{self.model.name}: R0 {self.r0:.4g}, attack rate {self.attack_rate:.1%}, "
+            f"{name} peaks at {figure(value)} on day {day:.1f}"
+        )
+
+    @cached_property
+    def _columns(self) -> dict[str, np.ndarray]:
+        return self.at(self.t)
+
+    def _infections(self, states: np.ndarray) -> Any:
+        since = states[self._dynamics.taken][self.model._flows_into(self.model.infected)]
+        return sum(self.initial[name] for name in self.model.infected) + since.sum(axis=0)
+
+
+def solve(
+    model: str | Model,
+    *,
+    preset: str | None = None,
+    population: float | None = None,
+    initial: Mapping[str, float] | None = None,
+    parameters: Mapping[str, Given] | None = None,
+    changes: Mapping[float, Mapping[str, Given]] | None = None,
+    days: float | None = None,
+    step: float | None = None,
+    every: float | None = None,
+) -> Solution:
+    """Solve dX/dt = inflows − outflows, or the recursion X(t + step) = X(t) + step·dX/dt.
+
+    Parameters
+    ----------
+    model
+        A name from `MODELS`, or a `Model`.
+    preset
+        A name from `PRESETS`. It supplies whatever else is not given.
+    population
+        N. By default 1000, or the sum of `initial` if that names the susceptibles.
+    initial
+        People on day 0; by default I = 1. Everyone else is susceptible.
+    parameters
+        Rates per day: numbers, functions of the day, or formulas in `t`. Beta may be given as
+        `r0`, as `a` (of a·S·I), or as `contacts` and `transmission_probability`; sigma as
+        `incubation_days` and gamma as `infectious_days`.
+    changes
+        New parameters from given days on, such as ``{30: {"beta": 0.1}}``.
+    days
+        The length of the run; by default 180.
+    step
+        Days per step of the recursion. Without it the differential equations are solved.
+    every
+        Days between the rows of the series; by default 1, or every step of the recursion.
+
+    Examples
+    --------
+    >>> run = solve("sir", preset="ebola-sierra-leone")
+    >>> round(run.r0, 6), round(run.peak["I"].time, 1)
+    (4.0, 31.6)
+    """
+    model = find_model(model)
+    preset = None if preset is None else choice("preset", preset, PRESETS)
+    base = PRESETS[preset] if preset else _NO_PRESET
+    days = number("days", base.days if days is None else days, positive=True, most=MOST_DAYS)
+
+    people = checked_initial(model, initial)
+    if people.keys().isdisjoint(model.infected):
+        people[model.infectious[0]] = base.initial["I"]
+    if population is None:
+        population = sum(people.values()) if model._susceptible[0] in people else base.population
+
+    inherited = {name: value for name, value in base.parameters.items() if name in forms(model)}
+    given = overlay(model, inherited, checked(model, {} if parameters is None else parameters))
+    schedule = _checked_changes(model, changes, days)
+    given = _with_defaults(model, given)
+    return Solution(
+        Scenario(model, checked_population(population), people, given, schedule),
+        preset=preset,
+        parameters=given,
+        changes=schedule,
+        days=days,
+        step=None if step is None else number("step", step, positive=True),
+        every=None if every is None else number("every", every, positive=True),
+    )
+
+
+def _with_defaults(model: Model, given: dict[str, Value]) -> dict[str, Value]:
+    missing = [name for name in model.parameters if name not in map(forms(model).get, given)]
+    if lacking := [name for name in missing if name not in model.defaults]:
+        raise ValueError(f"{model.name} needs a value for {listing(lacking)}")
+    defaults = checked(model, {name: model.defaults[name] for name in missing})
+    if given and defaults:
+        used = ", ".join(f"{name}={value}" for name, value in defaults.items())
+        warnings.warn(f"not every {model.name} parameter was given; using {used}", stacklevel=3)
+    return {**given, **defaults}
+
+
+def _checked_changes(
+    model: Model, changes: Mapping[float, Mapping[str, Given]] | None, days: float
+) -> dict[float, dict[str, Value]]:
+    if not isinstance(changes, Mapping | None):
+        raise ValueError(f"give changes as a dict like {{30: {{'beta': 0.1}}}}, not {changes!r}")
+    schedule = {
+        number("the day of a change", day): checked(model, values)
+        for day, values in (changes or {}).items()
+    }
+    for day in schedule:
+        if day > days:
+            warnings.warn(
+                f"the change on day {day:g} is after the last day, {days:g}", stacklevel=3
+            )
+    return dict(sorted(schedule.items()))

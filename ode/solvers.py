@@ -1,0 +1,198 @@
+"""The two solutions of a model: its differential equations and its fixed-step recursion.
+
+Both start afresh at every change of parameters, so that no change can be stepped over.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count, pairwise
+from typing import Any
+
+import numpy as np
+
+from ode.dynamics import Dynamics
+from ode.parameters import Value
+from ode.trajectory import Piece, Trajectory
+
+MOST_STEPS = 1_000_000
+TOLERANCE = 1e-11
+LONGEST_STEP_WHEN_VARYING = 0.25  # Days. The solver sees a function of time only where it looks.
+
+
+class SolverError(ValueError):
+    """The equations could not be solved with these parameters."""
+
+
+def solve_equations(dynamics: Dynamics, days: float) -> Trajectory:
+    times, states, pieces = [], [], []
+    state = dynamics.start
+    for start, end, values in dynamics.scenario.spans(days):
+        while start < end:
+            run = _until_event(dynamics, state, start, end, values)
+            pieces.append(Piece(start, run.sol))
+            times.append(start + run.t[:-1])
+            states.append(run.y[:, :-1])
+            start = min(start + run.t[-1], end) if run.status == 1 else end
+            state = np.maximum(run.y[:, -1], 0)
+            for row in dynamics.drained:
+                state[row] *= state[row] > _sliver(dynamics) / 2
+    knots, distinct = np.unique(np.concatenate([*times, [days]]), return_index=True)
+    return Trajectory(knots, np.maximum(np.column_stack([*states, state])[:, distinct], 0), pieces)
+
+
+def sample_equations(dynamics: Dynamics, times: np.ndarray) -> np.ndarray:
+    """The states at rising `times` alone. Ten times as fast as a trajectory, for fitting."""
+    from scipy.integrate import odeint
+
+    if dynamics.drained:
+        return solve_equations(dynamics, max(times[-1], 1e-9)).at(times)
+    state = dynamics.start
+    states = np.tile(state, (len(times), 1))
+    for start, end, values in dynamics.scenario.spans(times[-1]):
+        inside = (times > start) & (times <= end)
+        with _failures_explained(dynamics):
+            run = odeint(
+                _slope(dynamics, start, values, empty=[]),
+                state,
+                np.concatenate([[start], times[inside], [end]]) - start,
+                tfirst=True,
+                rtol=10 * TOLERANCE,
+                atol=TOLERANCE * min(dynamics.scenario.population, 1),
+                hmax=LONGEST_STEP_WHEN_VARYING if _varies(dynamics, values) else 0,
+                mxstep=20_000,
+            )
+        states[inside], state = run[1:-1], np.maximum(run[-1], 0)
+    return states.T
+
+
+def solve_recursion(dynamics: Dynamics, days: float, step: float) -> Trajectory:
+    """Forward Euler: X(t + step) = X(t) + step·dX/dt. A change of parameters splits its step."""
+    grid = time_grid(days, step, "step")
+    state = dynamics.start
+    times, states = [0.0], [state]
+    rounding = 1e-13 * dynamics.scenario.population
+    for start, end, values in dynamics.scenario.spans(days):
+        rates = dynamics.flow_rates(values)
+        inside = grid[(grid > start + 1e-9 * step) & (grid < end - 1e-9 * step)]
+        with _failures_explained(dynamics):
+            for now, then in pairwise([start, *inside.tolist(), end]):
+                moved = np.multiply(rates(now, state), then - now)
+                if dynamics.drained:
+                    moved = dynamics.rationed(moved, {row: state[row] for row in dynamics.drained})
+                state = state + dynamics.change(state, moved)
+                people = state[: dynamics.size]
+                if not people.min() >= -rounding:
+                    raise ValueError(
+                        f"a step of {step:g} days is too long for these rates: "
+                        f"{dynamics.model.compartments[people.argmin()]} falls to "
+                        f"{people.min():,.6g} on day {then:g}; use a shorter step, or none to "
+                        "solve the differential equations"
+                    )
+                for row in dynamics.drained:
+                    state[row] *= state[row] > rounding
+                times.append(then)
+                states.append(np.maximum(state, 0, out=state))
+    return Trajectory(np.array(times), np.array(states).T)
+
+
+def time_grid(days: float, spacing: float, name: str) -> np.ndarray:
+    """0, spacing, 2·spacing and so on, ending with `days` itself."""
+    if days / spacing > MOST_STEPS:
+        raise ValueError(
+            f"{name}={spacing:g} over {days:,g} days makes more than the limit of {MOST_STEPS:,} "
+            f"rows; use {name}={days / MOST_STEPS:g} or more"
+        )
+    multiples = np.arange(max(np.ceil(days / spacing - 1e-9), 1)) * spacing
+    decimals = 13 - int(np.log10(days))  # So that three steps of 0.1 read 0.3.
+    return np.append(multiples.round(decimals), days)
+
+
+def _until_event(
+    dynamics: Dynamics, state: np.ndarray, start: float, end: float, values: Sequence[Value]
+) -> Any:
+    """Integrate to `end`, or until a metered flow's source runs dry or begins to refill."""
+    from scipy.integrate import solve_ivp
+
+    empty = [row for row in dynamics.drained if state[row] <= 0]
+    slope, calls = _slope(dynamics, start, values, empty), count()
+    varies = _varies(dynamics, values)
+    budget = MOST_STEPS // 4 + varies * 10 * (end - start) / LONGEST_STEP_WHEN_VARYING
+
+    def limited_slope(elapsed: float, state: np.ndarray) -> np.ndarray:
+        if next(calls) > budget:
+            raise ArithmeticError(f"it stalled on day {start + elapsed:.6g}")
+        return slope(elapsed, state)
+
+    # A lockdown can leave a minute trace of infection that later grows back on time only if it
+    # has been followed to full relative accuracy.
+    floor = np.full(len(state), TOLERANCE * min(dynamics.scenario.population, 1))
+    floor[dynamics.model._rows(dynamics.model.infected)] = 1e-100
+    with _failures_explained(dynamics):
+        run = solve_ivp(
+            limited_slope,
+            (0, end - start),
+            state,
+            method="LSODA",
+            dense_output=True,
+            events=[_switch(dynamics, row, row in empty) for row in dynamics.drained] or None,
+            rtol=TOLERANCE,
+            atol=floor,
+            max_step=LONGEST_STEP_WHEN_VARYING if varies else np.inf,
+        )
+        if not run.success or not np.isfinite(run.y).all():
+            raise ArithmeticError(f"it broke down near day {start + run.t[-1]:.6g}")
+        lowest = run.y[: dynamics.size].min(axis=1)
+        if lowest.min() < -1e-7 * dynamics.scenario.population:
+            raise ArithmeticError(f"{dynamics.model.compartments[lowest.argmin()]} went negative")
+    return run
+
+
+def _slope(
+    dynamics: Dynamics, start: float, values: Sequence[Value], empty: list[int]
+) -> Callable[[float, np.ndarray], np.ndarray]:
+    """d(state)/dt in days since `start`, where a first tiny step is not lost to rounding."""
+    rates, change = dynamics.flow_rates(values), dynamics.change
+    if not empty:
+        return lambda elapsed, state: change(state, rates(start + elapsed, state))
+    stock = dict.fromkeys(empty, 0.0)
+    return lambda elapsed, state: change(
+        state, dynamics.rationed(rates(start + elapsed, state), stock)
+    )
+
+
+def _switch(dynamics: Dynamics, row: int, empty: bool) -> Callable[[float, np.ndarray], float]:
+    """The solver event for a compartment that runs dry or, if it is empty, refills."""
+    level = _sliver(dynamics) if empty else 0.0
+
+    def event(_: float, state: np.ndarray) -> float:
+        return state[row] - level
+
+    vars(event).update(terminal=True, direction=1 if empty else -1)
+    return event
+
+
+def _sliver(dynamics: Dynamics) -> float:
+    return 1e-11 * dynamics.scenario.population
+
+
+def _varies(dynamics: Dynamics, values: Sequence[Value]) -> bool:
+    return dynamics.model._depends_on_time or any(map(callable, values))
+
+
+@contextmanager
+def _failures_explained(dynamics: Dynamics) -> Iterator[None]:
+    from scipy.integrate import ODEintWarning
+
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("error", ODEintWarning)
+            warnings.filterwarnings("ignore", "lsoda")
+            yield
+    except (ArithmeticError, ODEintWarning) as error:
+        rates = zip(dynamics.model.parameters, dynamics.scenario.rates_on(0), strict=True)
+        listed = ", ".join(f"{name}={value:g}" for name, value in rates)
+        raise SolverError(
+            f"the solver failed on {dynamics.model.name} with {listed}: {error}; "
+            "check that the rates are per day and of a plausible size"
+        ) from None
