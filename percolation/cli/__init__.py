@@ -6,7 +6,7 @@ import warnings
 import typer
 
 from percolation import __version__
-from percolation.cli import output
+from percolation.cli import explore, output, run
 
 app = typer.Typer(
     help="Forest fires, percolation thresholds and epidemics.",
@@ -15,6 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(run.run)
+app.command()(explore.explore)
 
 
 @app.callback(invoke_without_command=True)

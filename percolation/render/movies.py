@@ -5,20 +5,18 @@ import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PIL import GifImagePlugin, Image
 
-from percolation.checks import whole_number
 from percolation.files import PathLike, atomic_output, check_output
+from percolation.render.limits import FASTEST, check_fps, check_frames
 from percolation.render.pixels import Indexer, colour_table, enlarge
 
 MOVIE_SUFFIXES = (".gif", ".mp4")
 PAUSE = 1.5  # Seconds for which the last frame stays up.
-SLOWEST, FASTEST = 0.1, 50  # Browsers slow a GIF down if it asks for over 50 frames a second.
 _KEEP_PREVIOUS = 1  # The GIF disposal method that draws each frame over the one before.
 
 
@@ -30,15 +28,9 @@ def check_movie_path(path: PathLike, suffixes: Collection[str] = MOVIE_SUFFIXES)
     return path
 
 
-def check_fps(fps: Any) -> float:
-    if isinstance(fps, bool) or not isinstance(fps, Real) or not SLOWEST <= float(fps) <= FASTEST:
-        raise ValueError(f"fps must be a number from {SLOWEST} to {FASTEST}, not {fps!r}")
-    return float(fps)
-
-
 def spaced_steps(count: int, max_frames: int | None) -> list[int]:
     """At most `max_frames` of range(count): every k-th from the first, and the last."""
-    if max_frames is None or count <= whole_number("max_frames", max_frames, 2):
+    if max_frames is None or count <= check_frames(max_frames):
         return list(range(count))
     stride = -(-(count - 1) // (int(max_frames) - 1))
     return [*range(0, count - 1, stride), count - 1]

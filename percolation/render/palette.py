@@ -10,5 +10,12 @@ SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY)
 # The front is by far the lightest colour, so it stands out even in greyscale.
 CELLS = {EMPTY: "#10141C", TREE: "#00785A", BURNING: "#FFF05A", BURNT: "#C8642D", BORDER: "#3C414B"}
 
+# Around the cells in an animation: its background, lettering and rules.
+NIGHT, CHALK, SLATE = "#1B212C", "#E6E8EC", "#6B7380"
+
+# The same states as lines on white, where pale yellow would vanish.
+ON_WHITE = {TREE: GREEN, BURNING: ORANGE, BURNT: "#8C3A12"}
+UNBURNT = "#D5D9DE"
+
 # One colour for each compartment, in the equations and among the agents.
 COMPARTMENTS = {"S": BLUE, "E": ORANGE, "I": VERMILION, "Q": PURPLE, "R": GREEN, "D": GREY}

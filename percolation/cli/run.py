@@ -1,0 +1,216 @@
+"""`percolation run`: burn one forest, or the same forest at a few densities."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from percolation import checks
+from percolation.cli import options, output
+from percolation.cli.run_files import Files
+
+if TYPE_CHECKING:
+    from percolation.fire import Fire
+
+DEFAULT_SIZE, DEFAULT_P = "100", "0.72"
+RESULTS = ("trees", "burnt", "time", "percolated")
+
+
+def _map(text: str, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="Your own map", **settings)
+
+
+def _file(text: str) -> Any:
+    return typer.Option(help=text, metavar="FILE", rich_help_panel="Files to write")
+
+
+def _look(text: str, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="For --gif, --mp4 and --png", **settings)
+
+
+def run(
+    size: Annotated[
+        str | None,
+        typer.Option(help="Cells a side, border included; or 200x100.", show_default=DEFAULT_SIZE),
+    ] = None,
+    p: Annotated[
+        str | None,
+        typer.Option(
+            "-p",
+            "--density",
+            help="The density of trees. Several, as in 0.65,0.705,0.76, burn side by side.",
+            show_default=DEFAULT_P,
+        ),
+    ] = None,
+    seed: options.Seed = None,
+    trial: Annotated[int, typer.Option(help="Replay this trial of the sweep with this seed.")] = 0,
+    rule: options.Rule = "directed",
+    classic: options.Classic = False,
+    planting: options.Planting = "exact",
+    transmission: Annotated[
+        float, typer.Option(help="The probability that a link between neighbours carries the fire.")
+    ] = 1.0,
+    ignite: options.Ignite = None,
+    wrap: options.Wrap = False,
+    json: output.Json = False,
+    grid: Annotated[
+        Path | None, _map("Burn this text, CSV, .npy or image file.", metavar="FILE")
+    ] = None,
+    invert: Annotated[bool, _map("Swap its trees and empty cells.", "--invert")] = False,
+    encoding: Annotated[str | None, _map("Its text encoding, if not recognised.")] = None,
+    gif: Annotated[Path | None, _file("The fire as a looping GIF.")] = None,
+    mp4: Annotated[Path | None, _file("The fire as a video; needs the mp4 extra.")] = None,
+    png: Annotated[Path | None, _file("The final state.")] = None,
+    arrival: Annotated[
+        Path | None, _file("A map of when each cell caught fire: .png, .pdf or .svg.")
+    ] = None,
+    curve: Annotated[Path | None, _file("The epidemic curve: .png, .pdf or .svg.")] = None,
+    csv: Annotated[Path | None, _file("Standing, burning and burnt trees at each step.")] = None,
+    save_grid: Annotated[
+        Path | None, _file("The forest before ignition: .txt, .csv, .tsv, .npy or .png.")
+    ] = None,
+    with_curve: Annotated[
+        bool, _look("Show the growing curve and a legend too.", "--with-curve")
+    ] = False,
+    max_pixels: Annotated[
+        int | None, _look("The longest side of a grid.", show_default="800 alone, else 500")
+    ] = None,
+    max_frames: Annotated[
+        int | None, _look("Thin a longer fire to this many frames.", show_default="1000")
+    ] = None,
+    fps: Annotated[
+        float | None, _look("Frames a second, up to 50.", show_default="about 8 seconds in all")
+    ] = None,
+) -> None:
+    """Burn one forest, and draw it if you like."""
+    from percolation.fire import burn
+    from percolation.rules import as_rule
+
+    files = Files(
+        gif, mp4, png, arrival, curve, csv, save_grid, with_curve, max_pixels, max_frames, fps
+    )
+    files.check(source=grid)
+    neighbours = as_rule(rule)
+    transmission = checks.probability("transmission", transmission)
+    setting: dict[str, Any] = {"ignite": ignite, "wrap": wrap, "transmission": transmission}
+    chance: dict[str, Any] = {"seed": checks.seed_or_random(seed), "trial": trial}
+
+    if grid is None:
+        _refuse("describes a map; name one with --grid", invert=invert, encoding=encoding)
+        densities = options.parse_probabilities("p", DEFAULT_P if p is None else p)
+        shape = _checked_shape(DEFAULT_SIZE if size is None else size, densities, rule, **setting)
+        files.check_forests(shape, len(densities))
+        from percolation.grid import PLANTINGS, plant
+
+        planting = checks.choice("planting", planting, PLANTINGS)
+        forests = (plant(shape, d, planting=planting, classic=classic, **chance) for d in densities)
+        fires = [burn(forest, rule, classic=classic, **setting, **chance) for forest in forests]
+        labels = [f"p = {density:.12g}" for density in densities]
+        inputs = {"p": _one_or_all(densities), "planting": planting, "grid": None}
+    else:
+        why = "plants a random forest, but --grid gives the forest; leave out one of the two"
+        _refuse(why, size=size, p=p, planting=planting != "exact")
+        from percolation.gridfiles import load_grid
+
+        forest = load_grid(grid, invert=invert, encoding=encoding)
+        files.check_forests(forest.shape, 1)
+        if transmission == 1:
+            if seed is not None or trial:
+                output.note("Nothing in this fire is random, so --seed and --trial change nothing.")
+            chance["seed"] = seed
+        fires = [burn(forest, rule, classic=classic, **setting, **chance)]
+        labels = [grid.name]
+        inputs = {"p": None, "grid": grid, "invert": invert, "encoding": encoding}
+
+    rows, columns = fires[0].grid.shape
+    inputs |= {"size": rows if rows == columns else [rows, columns], "rule": neighbours.spelling}
+    inputs |= {"classic": classic, **setting, **chance}
+    if not json:
+        output.say(_heading(f"{rows:,} x {columns:,} grid, {neighbours} rule", inputs))
+        _print_results(fires, labels)
+    for fire, label in zip(fires, labels, strict=True):
+        if fire.time == 1:
+            output.note(_why_nothing_ignited(fire, label, ignite))
+    for path in files.write(fires, labels, densities if grid is None else []):
+        if not json:
+            output.say(f"Wrote {path}")
+    if json:
+        results = {name: _one_or_all([getattr(fire, name) for fire in fires]) for name in RESULTS}
+        output.print_json(inputs | results)
+
+
+def _refuse(why: str, **given: object) -> None:
+    for name, value in given.items():
+        if value is not None and value is not False:
+            raise ValueError(f"{'-' if len(name) == 1 else '--'}{name} {why}")
+
+
+def _checked_shape(
+    size: str,
+    densities: Sequence[float],
+    rule: str,
+    ignite: str | None,
+    wrap: bool,
+    transmission: float,
+) -> tuple[int, int]:
+    """The shape to plant, once it is clear that the fires on it can be burnt and kept."""
+    from percolation.fire import check_burnable
+    from percolation.grid import as_shape
+    from percolation.render.limits import MOST_FIRES
+    from percolation.setting import as_setting
+
+    count = len(densities)
+    if count > MOST_FIRES:
+        raise ValueError(
+            f"run takes up to {MOST_FIRES} densities, not {count:,}; `percolation sweep` takes more"
+        )
+    shape = as_shape(options.parse_size(size))
+    check_burnable(shape, rule, wrap, transmission)
+    checks.fits_in_memory(f"keeping {count} fires of size {size}", 5 * count * shape[0] * shape[1])
+    as_setting(shape, rule, "bottom" if ignite is None else ignite, wrap)
+    return shape
+
+
+def _one_or_all(values: list[Any]) -> Any:
+    return values[0] if len(values) == 1 else values
+
+
+def _heading(start: str, inputs: dict[str, Any]) -> str:
+    """Everything needed to repeat the run, leaving out what is as usual."""
+    unusual = {
+        "classic mode": inputs["classic"],
+        "independent planting": inputs.get("planting") == "independent",
+        f"lit at {inputs['ignite']}": inputs["ignite"],
+        "wrapped": inputs["wrap"],
+        f"transmission {inputs['transmission']:.12g}": inputs["transmission"] < 1,
+        f"seed {inputs['seed']}": inputs["seed"] is not None,
+        f"trial {inputs['trial']}": inputs["trial"],
+    }
+    return ", ".join([start, *(text for text, applies in unusual.items() if applies)])
+
+
+def _print_results(fires: Sequence["Fire"], labels: Sequence[str]) -> None:
+    output.print_table(
+        ["forest", "trees", "burnt", "share", "time", "percolated"],
+        (
+            [
+                label,
+                f"{fire.trees:,}",
+                f"{fire.burnt:,}",
+                f"{fire.burnt / fire.trees:.1%}" if fire.trees else "-",
+                f"{fire.time:,}",
+                "yes" if fire.percolated else "no",
+            ]
+            for fire, label in zip(fires, labels, strict=True)
+        ),
+    )
+
+
+def _why_nothing_ignited(fire: "Fire", label: str, ignite: str | None) -> str:
+    if not fire.trees:
+        return f"Nothing ignited ({label}): the forest has no trees."
+    return (
+        f"Nothing ignited ({label}): there is no tree to light at {ignite or 'bottom'!r}. "
+        "Choose another place with --ignite."
+    )
