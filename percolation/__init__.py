@@ -9,32 +9,50 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
+    "AgentRuns": "agents",
+    "AgentWorld": "agents",
     "Fire": "fire",
+    "animate_agents": "render.agent_movies",
     "burn": "fire",
+    "load_grid": "gridfiles",
     "plant": "grid",
+    "plot_agents": "render.agent_plots",
     "plot_arrival": "render.fire_plots",
     "plot_curve": "render.fire_plots",
     "plot_fire": "render.fire_plots",
     "save_gif": "render.animations",
+    "save_grid": "gridfiles",
     "save_mp4": "render.animations",
     "save_png": "render.stills",
+    "simulate_agents": "agents",
 }
 
 __all__ = [
+    "AgentRuns",
+    "AgentWorld",
     "Fire",
+    "animate_agents",
     "burn",
+    "load_grid",
     "plant",
+    "plot_agents",
     "plot_arrival",
     "plot_curve",
     "plot_fire",
     "save_gif",
+    "save_grid",
     "save_mp4",
     "save_png",
+    "simulate_agents",
 ]
 
 if TYPE_CHECKING:
+    from percolation.agents import AgentRuns, AgentWorld, simulate_agents
     from percolation.fire import Fire, burn
     from percolation.grid import plant
+    from percolation.gridfiles import load_grid, save_grid
+    from percolation.render.agent_movies import animate_agents
+    from percolation.render.agent_plots import plot_agents
     from percolation.render.animations import save_gif, save_mp4
     from percolation.render.fire_plots import plot_arrival, plot_curve, plot_fire
     from percolation.render.stills import save_png

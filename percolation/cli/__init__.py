@@ -6,7 +6,7 @@ import warnings
 import typer
 
 from percolation import __version__
-from percolation.cli import explore, output, run
+from percolation.cli import agents, explore, output, run
 
 app = typer.Typer(
     help="Forest fires, percolation thresholds and epidemics.",
@@ -16,6 +16,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run.run)
+app.command()(agents.agents)
 app.command()(explore.explore)
 
 

@@ -1,0 +1,183 @@
+"""Finding the grid in a text file, among titles, headers and row numbers.
+
+Whatever is left out must be something that could not be cells: a mistyped row is an error, and
+is never mistaken for a title.
+"""
+
+import re
+import warnings
+from collections import Counter
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolation.codes import LEGEND, NAMES
+from percolation.gridfiles.lines import BLANK, WORD, Line, read_lines
+
+CELLS_ONLY = "# cells only"
+
+_MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "inf"}
+_INDEX_NAME = re.compile(r"index|id|row|y|unnamed: 0", re.IGNORECASE)
+# pandas numbers from 0, and up to four such labels are all valid codes.
+_DOUBTFUL_LABELS = (["0", "1"], ["0", "1", "2"], ["0", "1", "2", "3"])
+_TABLE_SEPARATORS = (",", ";", "\t")
+
+
+def parse(content: str) -> NDArray[np.uint8]:
+    lines = list(read_lines(content))
+    cells_only = CELLS_ONLY in content[:1000].lower()
+    above, rows = _find_rows(lines)
+    # The columns left of the grid: blank ones, and then perhaps one of labels.
+    margin = min(len(row.codes) - len(row.codes.lstrip(bytes([BLANK]))) for row in rows)
+    if not cells_only:
+        rows, margin = _without_labels(above, rows, margin)
+    _check(rows, margin)
+    cells = bytearray().join(row.codes[margin:] for row in rows)
+    return np.frombuffer(cells, np.uint8).reshape(len(rows), -1)
+
+
+def write(codes: NDArray[np.uint8], file: BinaryIO, separator: str) -> None:
+    edges = ([str(code) for code in edge[:5]] for edge in (codes[0], codes[:, 0]))
+    if separator in _TABLE_SEPARATORS and any(edge in _DOUBTFUL_LABELS for edge in edges):
+        file.write(f"{CELLS_ONLY}\n".encode())
+    line = np.full(2 * codes.shape[1], ord(separator), np.uint8)
+    line[-1] = ord("\n")
+    for row in codes:
+        line[::2] = row + ord("0")
+        file.write(line.tobytes())
+
+
+def _find_rows(lines: list[Line]) -> tuple[Line | None, list[Line]]:
+    """The lines from the first row to the last, and the line of words above them, if any."""
+    numeric = [line for line in lines if 2 * line.numbers > line.filled]
+    if not numeric:
+        found = f"line {lines[0].number} is {_quoted(lines[0].text)}" if lines else "it is empty"
+        raise ValueError(f"no grid found: {found}; write one row a line, of the codes {LEGEND}")
+    width = _usual_width(numeric)
+    found_at = [at for at, line in enumerate(lines) if not _is_caption(line, width)]
+    above = next((line for line in reversed(lines[: found_at[0]]) if line.codes), None)
+    rows = lines[found_at[0] : found_at[-1] + 1]
+    if len(rows) > 1 and not rows[1].codes and _could_be_header(rows[0]):
+        del rows[1]
+    for row in rows:
+        if not row.codes:
+            raise ValueError(
+                f"line {row.number} has only blank cells; write 0 in empty cells, or delete it"
+            )
+    return above, rows
+
+
+def _is_caption(line: Line, width: int) -> bool:
+    """Whether a line is a title, a note or a header of names, and not a row with a mistake."""
+    filled = line.filled
+    if not filled:
+        return True
+    if 2 * line.numbers > filled:
+        return False
+    names = [cell.lower() for cell in line.cells if cell]
+    if all(name in _MISSING for name in names) or line.text.strip().lower() in _MISSING:
+        return False
+    if len(line.codes) != width:
+        return True
+    words = set(re.findall(r"[^\W\d]{3,}", line.text.lower())) - _MISSING
+    if any(len(set(word)) > 1 for word in words):
+        return 2 * line.numbers < filled
+    return line.numbers == 0 and len(set(names)) == filled
+
+
+def _could_be_header(line: Line) -> bool:
+    return line.codes[0] in (BLANK, WORD) or max(line.codes) > max(NAMES)
+
+
+def _without_labels(above: Line | None, rows: list[Line], margin: int) -> tuple[list[Line], int]:
+    """Leave out a header of column numbers, and widen the margin over a column of row labels."""
+    if not rows[0].separator or len(rows[0].codes) < margin + 2:
+        return rows, margin
+    top, below = rows[0].cells[margin:], rows[1:]
+    side = [row.cell(margin) for row in below]
+    width = _usual_width(below) - margin if below else 0
+
+    # Both, as pandas writes them: the corner is blank, named, or missing.
+    corner = rows[0].codes[margin] in (BLANK, WORD) and len(top) == width
+    if corner and _counts_up(top[1:], anywhere=True) and len(set(side)) == len(side):
+        return below, margin + 1
+    if len(top) == width - 1 and _counts_up(top) and _counts_up(side):
+        return below, margin + 1
+
+    names = above.cells[margin:] if above else []
+    if below and len(top) == width and _counts_up(top):
+        spelt_otherwise = all("." in cell or cell.isalpha() for cell in below[0].cells[margin:])
+        if spelt_otherwise or _are_labels(top, rows[0], f"line {rows[0].number}", "a header"):
+            return below, margin
+
+    side.insert(0, top[0])
+    distinct = len(set(side)) == len(side)
+    if len(names) == len(top) and distinct:
+        all_words = len(rows) > 1 and all(row.codes[margin] == WORD for row in rows)
+        if all_words or not names[0] or _INDEX_NAME.fullmatch(names[0]):
+            return rows, margin + 1
+    if _counts_up(side) and _are_labels(side, rows[0], f"column {margin + 1}", "row numbers"):
+        return rows, margin + 1
+    return rows, margin
+
+
+def _counts_up(cells: list[str], *, anywhere: bool = False) -> bool:
+    """Whether cells number things: from 0 or 1, or from `anywhere`."""
+    if not (cells and re.fullmatch(r"[0-9]{1,9}" if anywhere else r"[01]", cells[0])):
+        return False
+    return all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
+
+
+def _are_labels(numbers: list[str], row: Line, where: str, kind: str) -> bool:
+    """Whether 0, 1, 2, ... along an edge numbers the cells, since it could also be cells."""
+    if "4" in numbers:
+        return True
+    if numbers in _DOUBTFUL_LABELS and row.separator in _TABLE_SEPARATORS:
+        doubt = (
+            f"{where} is {', '.join(numbers)}, which could be cells or {kind}; delete it if it is "
+            f"not cells, or else add the line {CELLS_ONLY!r} at the top"
+        )
+        if len(numbers) > 2:
+            raise ValueError(doubt)
+        warnings.warn(f"read as cells: {doubt}", stacklevel=5)
+    return False
+
+
+def _check(rows: list[Line], margin: int) -> None:
+    """Name the first cell that is not a code, or the first row of another length."""
+    width = _usual_width(rows)
+    model = next(row for row in rows if len(row.codes) == width)
+    for row in rows:
+        if wrong := re.compile(b"[^\0-\x09]").search(row.codes, margin):
+            cell = row.cells[wrong.start()]
+            fault = f"{_quoted(cell)} is not a code" if cell else "the cell is blank"
+            hint = "; start a title or a note with #" if row.codes[margin] == WORD else ""
+            raise ValueError(
+                f"line {row.number}, column {wrong.start() + 1}: {fault}; use {LEGEND}{hint}"
+            )
+        if len(row.codes) != width:
+            raise ValueError(
+                f"line {row.number}, column {min(len(row.codes), width) + 1}: this row has "
+                f"{_count(len(row.codes) - margin)}, but line {model.number} has "
+                f"{_count(width - margin)}; all rows must be equally long"
+            )
+        if width > 1 and bool(row.separator) != bool(model.separator):
+            raise ValueError(
+                f"line {row.number} is not separated like line {model.number}; write all rows "
+                "alike, and start a title with #"
+            )
+    if width <= margin:
+        raise ValueError(f"no grid found: it has labels but no cells; use {LEGEND}")
+
+
+def _usual_width(rows: list[Line]) -> int:
+    return Counter(len(row.codes) for row in rows).most_common(1)[0][0]
+
+
+def _count(cells: int) -> str:
+    return "1 cell" if cells == 1 else f"{max(cells, 0):,} cells"
+
+
+def _quoted(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:37] + "...")

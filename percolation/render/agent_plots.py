@@ -1,0 +1,74 @@
+"""The curves of an agent-based epidemic, with the equations that match it."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from percolation.agents import AgentRuns
+from percolation.agents.runs import BAND
+from percolation.agents.settings import STATES
+from percolation.render.figures import axes_or_new, tidy
+from percolation.render.palette import COMPARTMENTS
+
+COLOURS = [COMPARTMENTS[letter] for letter in STATES]
+
+
+def plot_agents(result: AgentRuns, *, sird: bool = True, ax: Axes | None = None) -> Axes:
+    """Draw the people in each state against the turn: means and bands if there are several runs.
+
+    Parameters
+    ----------
+    result : AgentRuns
+        What `simulate_agents` returned.
+    sird : bool
+        Lay the matching SIRD equations over the curves, dashed.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    Axes
+    """
+    check_result(result)
+    ax = axes_or_new(ax)
+    columns = result.columns()
+    turn = columns["turn"]
+    equations = result.sird() if sird and len(turn) > 1 else None
+    handles: list[Artist] = []
+    for (letter, name), colour in zip(STATES.items(), COLOURS, strict=True):
+        marker = "o" if len(turn) == 1 else ""
+        handles += ax.plot(turn, columns[name], color=colour, lw=2, marker=marker, label=name)
+        if result.runs > 1:
+            band = columns[f"{name}_low"], columns[f"{name}_high"]
+            ax.fill_between(turn, *band, color=colour, alpha=0.2, lw=0)
+        if equations:
+            times = np.linspace(0, turn[-1], 600)
+            solved = equations.at(times)[letter]
+            ax.plot(times, solved, color=colour, lw=1.1, ls="--", label=f"_{name}, SIRD")
+    if result.runs > 1:
+        label = f"middle {BAND[1] - BAND[0]:.0%} of {result.runs:,} runs"
+        handles.append(Patch(color="black", alpha=0.15, lw=0, label=label))
+    if equations:
+        handles.append(Line2D([], [], color="black", lw=1.1, ls="--", label="SIRD equations"))
+    frame_curves(ax, int(turn[-1]), result.settings.people)
+    # Above the axes, since somewhere in an epidemic every corner has a curve in it.
+    ax.legend(
+        handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False
+    ).set_title(str(result.settings))
+    return ax
+
+
+def frame_curves(ax: Axes, turns: int, people: int) -> None:
+    tidy(ax).set(xlabel="turn", ylabel="people")
+    ax.set(xlim=(0, max(turns, 1)), ylim=(-0.015 * people, 1.02 * people))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter("{x:,.0f}")
+
+
+def check_result(result: object) -> None:
+    if not isinstance(result, AgentRuns):
+        raise ValueError(f"expected what simulate_agents returns, not {type(result).__name__}")
