@@ -77,8 +77,9 @@ def save_grid(grid: ArrayLike, path: PathLike) -> None:
         Its ending chooses the format: ``.txt`` (spaces), ``.csv``, ``.tsv``, ``.npy`` or
         ``.png`` (one pixel a cell).
     """
+    path = check_output(path, GRID_SUFFIXES)
     codes = as_codes(grid)
-    path = check_grid_path(path, codes.shape)
+    check_savable(codes.shape, path)
     suffix = path.suffix.lower()
     with atomic_output(path) as draft, draft.open("wb") as file:
         if suffix == ".npy":
@@ -89,16 +90,14 @@ def save_grid(grid: ArrayLike, path: PathLike) -> None:
             text.write(codes, file, _SEPARATORS[suffix])
 
 
-def check_grid_path(path: PathLike, shape: tuple[int, ...] = ()) -> Path:
-    """Refuse, before any long work, a file that could not be written, or not be read back."""
-    path = check_output(path, GRID_SUFFIXES)
+def check_savable(shape: tuple[int, ...], path: Path) -> None:
+    """Refuse to write a grid that would be too large to read back."""
     try:
         limits.check_cells(shape)
-        if shape and path.suffix.lower() in _SEPARATORS:
+        if path.suffix.lower() in _SEPARATORS:
             limits.check_lines(shape[0])
     except ValueError as error:
         raise ValueError(f"cannot write {str(path)!r}: {error}") from None
-    return path
 
 
 def _first_bytes(path: Path) -> bytes:

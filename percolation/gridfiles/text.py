@@ -78,12 +78,14 @@ def _is_caption(line: Line, width: int) -> bool:
     names = [cell.lower() for cell in line.cells if cell]
     if all(name in _MISSING for name in names) or line.text.strip().lower() in _MISSING:
         return False
-    if len(line.codes) != width:
-        return True
-    words = set(re.findall(r"[^\W\d]{3,}", line.text.lower())) - _MISSING
-    if any(len(set(word)) > 1 for word in words):
-        return 2 * line.numbers < filled
-    return line.numbers == 0 and len(set(names)) == filled
+    if _has_word(line.text):
+        return len(line.codes) != width or 2 * line.numbers < filled
+    return line.numbers == 0 and (len(line.codes) != width or len(set(names)) == filled)
+
+
+def _has_word(text: str) -> bool:
+    words = set(re.findall(r"[^\W\d_]{3,}", text.lower())) - _MISSING - {"true", "false"}
+    return any(len(set(word)) > 1 for word in words)
 
 
 def _could_be_header(line: Line) -> bool:
@@ -99,7 +101,8 @@ def _without_labels(above: Line | None, rows: list[Line], margin: int) -> tuple[
     width = _usual_width(below) - margin if below else 0
 
     # Both, as pandas writes them: the corner is blank, named, or missing.
-    corner = rows[0].codes[margin] in (BLANK, WORD) and len(top) == width
+    named = rows[0].codes[margin] == WORD and ("4" in top or _has_word(top[0]))
+    corner = len(top) == width and (named or not top[0] or _INDEX_NAME.fullmatch(top[0]))
     if corner and _counts_up(top[1:], anywhere=True) and len(set(side)) == len(side):
         return below, margin + 1
     if len(top) == width - 1 and _counts_up(top) and _counts_up(side):
@@ -152,7 +155,7 @@ def _check(rows: list[Line], margin: int) -> None:
         if wrong := re.compile(b"[^\0-\x09]").search(row.codes, margin):
             cell = row.cells[wrong.start()]
             fault = f"{_quoted(cell)} is not a code" if cell else "the cell is blank"
-            hint = "; start a title or a note with #" if row.codes[margin] == WORD else ""
+            hint = "; start a title or a note with #" if WORD in row.codes else ""
             raise ValueError(
                 f"line {row.number}, column {wrong.start() + 1}: {fault}; use {LEGEND}{hint}"
             )

@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from PIL import Image
 
 from percolation import load_grid, save_grid
-from percolation.gridfiles import GRID_SUFFIXES, check_grid_path
+from percolation.gridfiles import GRID_SUFFIXES, check_savable
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -178,7 +178,7 @@ def test_too_large_an_array_is_neither_read_nor_written(tmp_path):
     with pytest.raises(ValueError, match="10,001 x 10,000 cells are too many"):
         load_grid(tmp_path / "a.npy")
     with pytest.raises(ValueError, match=r"cannot write.*too many"):
-        check_grid_path(tmp_path / "b.npy", (10_001, 10_000))
+        check_savable((10_001, 10_000), tmp_path / "b.npy")
 
 
 def test_bad_paths_and_grids_leave_nothing_behind(tmp_path):
