@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Interrupted": "trials",
+    "Sweep": "sweeps",
+    "sweep": "sweeps",
+    "sweep_sizes": "sweeps",
     "AgentRuns": "agents",
     "AgentWorld": "agents",
     "Fire": "fire",
@@ -31,6 +35,8 @@ __all__ = [
     "AgentRuns",
     "AgentWorld",
     "Fire",
+    "Interrupted",
+    "Sweep",
     "animate_agents",
     "burn",
     "load_grid",
@@ -44,6 +50,8 @@ __all__ = [
     "save_mp4",
     "save_png",
     "simulate_agents",
+    "sweep",
+    "sweep_sizes",
 ]
 
 if TYPE_CHECKING:
@@ -56,6 +64,8 @@ if TYPE_CHECKING:
     from percolation.render.animations import save_gif, save_mp4
     from percolation.render.fire_plots import plot_arrival, plot_curve, plot_fire
     from percolation.render.stills import save_png
+    from percolation.sweeps import Sweep, sweep, sweep_sizes
+    from percolation.trials import Interrupted
 else:
 
     def __getattr__(name: str) -> object:

@@ -39,6 +39,17 @@ def probability(name: str, value: Any) -> float:
     return number
 
 
+def listed(name: str, values: Any) -> list[Any]:
+    """One value or several, as a list that is not empty."""
+    try:
+        values = [values] if isinstance(values, str) else list(values)
+    except TypeError:
+        return [values]
+    if not values:
+        raise ValueError(f"{name} is empty; give at least one value")
+    return values
+
+
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """The option that `value` names, in any letter case and with _ or a space for -."""
     spelling = str(value).strip().lower().replace("_", "-").replace(" ", "-")

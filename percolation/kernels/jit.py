@@ -6,7 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numpy.typing import NDArray
 
+Array = NDArray[Any]
+
+_INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _FINGERPRINT = zlib.crc32(b"".join(source.read_bytes() for source in _SOURCES))
 
@@ -21,7 +25,11 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(nogil=True, error_model="numpy")(function)
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def routine(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call; it is cached as part of them."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return numba.njit(error_model="numpy", **options)(function)
+    return numba.njit(**_INNER)(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a routine that is always inlined, for use in hot loops."""
+    return numba.njit(forceinline=True, **_INNER)(function)

@@ -1,0 +1,215 @@
+"""One fire on one grid."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from percolation import checks
+from percolation.classic import refuse_options
+from percolation.codes import BORDER, BURNING, TREE
+from percolation.grid import LAST_TRIAL, Grid, as_codes, as_table, has_border, share_of
+from percolation.kernels.directed import burn_grid
+from percolation.kernels.keys import KEY_RANGE
+from percolation.kernels.levels import Forests
+from percolation.kernels.simd import BLOCK
+from percolation.kernels.spread import burn_flat, lay_links
+from percolation.kernels.survey import copy_and_count
+from percolation.rules import RuleLike
+from percolation.setting import Ignition, Setting, as_setting
+
+
+class Counts(NamedTuple):
+    """How many trees are in each state after 0, 1, ... passes, until nothing burns."""
+
+    standing: NDArray[np.int64]
+    burning: NDArray[np.int64]
+    burnt: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Fire:
+    """What `burn` returns.
+
+    Attributes
+    ----------
+    trees : int
+        The trees at the start, standing or burning.
+    burnt : int
+        The trees that burnt.
+    time : int
+        Passes over the grid, counting the last, which finds nothing burning.
+    percolated : bool
+        Whether the fire reached the top inner row or, if lit along an edge, the opposite edge.
+    grid : ndarray
+        The codes before ignition. Read-only.
+    """
+
+    trees: int
+    burnt: int
+    time: int
+    percolated: bool
+    grid: Grid = field(repr=False)
+    _arrival: NDArray[np.int32] = field(repr=False)
+    _unwritten_rows: int = field(repr=False)
+
+    @cached_property
+    def arrival(self) -> NDArray[np.int32]:
+        """The step at which each cell caught fire, and -1 for never. Read-only."""
+        # Put off until now, so that a fire which dies early touches only the rows it reached.
+        if self._unwritten_rows > 0:
+            self._arrival[: self._unwritten_rows] = -1
+        arrival = self._arrival.view()
+        arrival.flags.writeable = False
+        return arrival
+
+    @cached_property
+    def counts(self) -> Counts:
+        """The standing, burning and burnt trees in each frame, from 0 to `time - 1`."""
+        burning = np.zeros(self.time, np.int64)
+        for band in np.array_split(self.arrival, 1 + self.arrival.size // 2**22):
+            burning += np.bincount(band[band >= 0], minlength=self.time)
+        caught = burning.cumsum()
+        return Counts(self.trees - caught, burning, caught - burning)
+
+    def frame(self, t: int) -> Grid:
+        """The grid of codes after `t` passes. Frame 0 shows the ignition."""
+        t = min(checks.whole_number("t", t, 0), self.time)
+        steps = self.arrival.view(np.uint32)  # "Never" becomes the latest step of all.
+        # A tree's code goes up by one as it catches, and again as it burns out.
+        return self.grid + ((steps <= t) & (self.grid == TREE)) + (steps < t)
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The counts as a table, as in `pandas.DataFrame(fire.columns())`."""
+        return {"step": np.arange(self.time), **self.counts._asdict()}
+
+    def _repr_png_(self) -> bytes:
+        from percolation.render.stills import thumbnail_png
+
+        return thumbnail_png(self)
+
+
+def burn(
+    grid: ArrayLike,
+    rule: RuleLike = "directed",
+    *,
+    ignite: Ignition | None = None,
+    wrap: bool = False,
+    transmission: float = 1.0,
+    seed: int | None = None,
+    trial: int = 0,
+    classic: bool = False,
+) -> Fire:
+    """Burn a forest: in each step, all burning cells light their neighbours and burn out.
+
+    Parameters
+    ----------
+    grid : array_like
+        Codes 0 (empty), 1 (tree), 2 (burning), 3 (burnt) and 9 (border). The border is optional.
+        The grid is left unchanged.
+    rule : str or list of (row, column) offsets
+        "directed" (up and left), "von-neumann", "triangular" or "moore".
+    ignite : str or list of (row, column) cells, optional
+        "bottom", "top", "left", "right", "centre", or indices into `grid`; the trees there are lit.
+        The default is the bottom row, unless the grid holds burning cells, which always burn.
+    wrap : bool
+        Join the left and right sides; or top and bottom, for a fire lit on the left or right.
+    transmission : float
+        The probability that a link between two neighbours carries the fire.
+    seed, trial : int
+        Choose the open links, as in that trial of a sweep.
+    classic : bool
+        Like the classroom program, do not ignite the last inner column.
+
+    Examples
+    --------
+    >>> burn([[1, 0, 1, 1], [1, 1, 0, 1], [0, 1, 1, 1], [1, 0, 0, 1]])
+    Fire(trees=11, burnt=11, time=8, percolated=True)
+    """
+    table = as_table(grid)
+    transmission = checks.probability("transmission", transmission)
+    seed = checks.seed_or_random(seed)
+    trial = checks.whole_number("trial", trial, 0, LAST_TRIAL)
+    check_burnable(table.shape, rule, wrap, transmission)
+
+    codes, trees, burning = _own_copy(table)
+    border = int(has_border(codes))
+    setting = as_setting(codes.shape, rule, "bottom" if ignite is None else ignite, wrap, border)
+    if classic:
+        setting.check_classic()
+        refuse_options(transmission=transmission < 1)
+    inner = codes[border : len(codes) - border, border : codes.shape[1] - border]
+    sparks = setting.sparks[:-1] if classic else setting.sparks
+    if burning:
+        alight = np.flatnonzero(inner == BURNING)
+        sparks = alight if ignite is None else np.union1d(alight, sparks)
+    sparks = setting.padded(sparks)
+
+    margin = setting.margin
+    as_given = border and margin == (1, 1)
+    padded = codes if as_given else np.pad(inner, np.c_[margin, margin], constant_values=BORDER)
+    padded.flags.writeable = False
+    arrival = np.empty(padded.shape, np.int32)
+    if setting.rule.is_directed and not wrap and transmission == 1:
+        fuel = np.zeros(padded.shape[1] + BLOCK, fuel_type(sum(padded.shape)))
+        burnt, time, unwritten = burn_grid(padded, sparks, fuel, arrival)
+    else:
+        burnt, time = _spread(padded, setting, sparks, transmission, seed, trial, arrival)
+        unwritten = 0
+
+    top, bottom, left, right = setting.goal
+    goal = arrival[max(top + margin[0], unwritten) : bottom + margin[0], margin[1] :][:, left:right]
+    cut_rows, cut_columns = margin[0] - border, margin[1] - border
+    arrival = arrival[cut_rows:, cut_columns:][: len(codes), : codes.shape[1]]
+    percolated = bool((goal >= 0).any())
+    return Fire(trees + burning, burnt, time, percolated, codes, arrival, unwritten - cut_rows)
+
+
+def check_burnable(shape: tuple[int, ...], rule: RuleLike, wrap: bool, transmission: float) -> None:
+    """Refuse a fire that would not fit in memory, before anything is planted or copied."""
+    setting = as_setting((shape[0], shape[1]), rule, "bottom", wrap, border=0)
+    link_bytes = 2 * len(setting.rule.links) * (transmission < 1)
+    what = f"a fire on {shape[0]:,} x {shape[1]:,} cells"
+    setting.check_holdable(what, 8 + link_bytes, "use a smaller size, or a directed sweep")
+
+
+def fuel_type(longest_path: int) -> type[np.unsignedinteger[Any]]:
+    """The narrowest lanes in which a directed fire cannot run out of fuel."""
+    return next(t for t in (np.uint16, np.uint32, np.uint64) if longest_path < np.iinfo(t).max - 2)
+
+
+def _own_copy(table: NDArray[Any]) -> tuple[Grid, int, int]:
+    """A checked copy that the user's later edits cannot reach; its trees; its burning cells."""
+    is_plain = table.dtype == np.uint8 and table.flags.c_contiguous
+    cells = (table if is_plain else as_codes(table)).reshape(-1)
+    cells.flags.writeable = False  # One compiled version then serves read-only grids as well.
+    codes = np.empty(table.shape, np.uint8)
+    trees, burning, unknown = copy_and_count(cells, codes.reshape(-1))
+    if unknown:
+        as_codes(codes)  # Raises, naming the cell.
+    codes.flags.writeable = False
+    return codes, trees, burning
+
+
+def _spread(
+    padded: Grid,
+    setting: Setting,
+    sparks: NDArray[np.int64],
+    transmission: float,
+    seed: int,
+    trial: int,
+    arrival: NDArray[np.int32],
+) -> tuple[int, int]:
+    layout = setting.layout()._replace(sparks=sparks)
+    standing = (padded == TREE).view(np.uint8).reshape(-1)
+    standing[sparks] |= padded.reshape(-1)[sparks] == BURNING
+    links = None
+    if transmission < 1:
+        links = setting.closed_links()
+        cuts = np.array([share_of(KEY_RANGE, transmission)])
+        forests = Forests(setting.rows, setting.columns, seed, False, cuts, cuts)
+        lay_links(links, layout, forests, trial, np.zeros(1, np.uint8))
+    arrival.fill(-1)
+    return burn_flat(standing, layout, setting.steps(), setting.home(), links, arrival.reshape(-1))

@@ -1,0 +1,233 @@
+"""Short integer vectors for Numba, so that a kernel can say what happens in each lane.
+
+The auto-vectoriser cannot keep a recurrence in registers, saturate, or shift across lanes. These
+intrinsics emit LLVM's portable vector operations, which it lowers to whatever the processor has.
+Lanes keep their width and wrap round on overflow; a plain number stands for itself in every lane.
+Loads and stores take a flat index into a contiguous array and check no bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+REGISTER_BYTES = 32
+BLOCK = 16  # The cells that a kernel takes at once along a row.
+
+_INT32 = ir.IntType(32)
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"Vector({dtype} x {lanes})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, _llvm_type(vector))
+
+
+def _llvm_type(vector: Vector) -> Any:
+    width = 1 if vector.dtype == types.boolean else vector.dtype.bitwidth
+    return ir.VectorType(ir.IntType(width), vector.lanes)
+
+
+def _operation(typer: Callable[..., Any]) -> Any:
+    return intrinsic(prefer_literal=True)(typer)
+
+
+def _shuffle(builder: Any, value: Any, sources: list[int]) -> Any:
+    """Lane i takes lane sources[i] of `value`, or 0 where that is past the end."""
+    order = ir.Constant(ir.VectorType(_INT32, len(sources)), sources)
+    return builder.shuffle_vector(value, value.type(None), order)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+    if isinstance(kind, Vector):
+        return value
+    number = context.cast(builder, value, kind, vector.dtype)
+    first = builder.insert_element(_llvm_type(vector)(None), number, _INT32(0))
+    return _shuffle(builder, first, [0] * vector.lanes)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, vector: Vector) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, values[0])
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(array.data, [index]), _llvm_type(vector).as_pointer())
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = values[0].type
+    prototype = ir.FunctionType(result, [value.type for value in values])
+    full_name = f"llvm.{name}.v{kind.count}i{kind.element.width}"
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, prototype, full_name), values
+    )
+
+
+def _loader(lanes_of: Callable[[Any], int]) -> Any:
+    def load(_: Any, array: Any, index: Any) -> Any:
+        vector = Vector(array.dtype, lanes_of(array.dtype))
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            address = _address(context, builder, signature, values, vector)
+            return builder.load(address, align=1, typ=_llvm_type(vector))
+
+        return vector(array, index), emit
+
+    return _operation(load)
+
+
+load = _loader(lambda dtype: BLOCK)
+load_register = _loader(lambda dtype: 8 * REGISTER_BYTES // dtype.bitwidth)
+
+
+@_operation
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values, vector), align=1)
+
+    if array.dtype.bitwidth == vector.dtype.bitwidth:
+        return types.none(array, index, vector), emit
+
+
+@_operation
+def lane_numbers(_: Any, dtype: Any, lanes: Any) -> Any:
+    """0, 1, 2 and so on. `lanes` is a constant, or a vector with as many lanes."""
+    count = lanes.lanes if isinstance(lanes, Vector) else lanes.literal_value
+    vector = Vector(dtype.instance_type, count)
+    return vector(dtype, lanes), lambda *_: _llvm_type(vector)(list(range(count)))
+
+
+@_operation
+def filled(_: Any, like: Any, number: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _as_vector(context, builder, values[1], number, like)
+
+    return like(like, number), emit
+
+
+@_operation
+def cast(_: Any, vector: Any, dtype: Any) -> Any:
+    """Each lane as another integer type. True becomes 1."""
+    result = Vector(dtype.instance_type, vector.lanes)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        target = _llvm_type(result)
+        if target.element.width <= values[0].type.element.width:
+            return builder.trunc(values[0], target) if target != values[0].type else values[0]
+        signed = getattr(vector.dtype, "signed", False)
+        return (builder.sext if signed else builder.zext)(values[0], target)
+
+    return result(vector, dtype), emit
+
+
+@_operation
+def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
+    """The same bits, cut into lanes of another width."""
+    lane = dtype.instance_type
+    result = Vector(lane, vector.lanes * vector.dtype.bitwidth // lane.bitwidth)
+    return result(vector, dtype), lambda c, b, s, values: b.bitcast(values[0], _llvm_type(result))
+
+
+@_operation
+def from_right(_: Any, vector: Any, distance: Any) -> Any:
+    """Each lane takes the value `distance` lanes further on, or 0 past the end."""
+    sources = [lane + distance.literal_value for lane in range(vector.lanes)]
+    return vector(vector, distance), lambda c, b, s, values: _shuffle(b, values[0], sources)
+
+
+@_operation
+def first_lane(_: Any, vector: Any) -> Any:
+    """Lane 0, in every lane."""
+    return vector(vector), lambda c, b, s, values: _shuffle(b, values[0], [0] * vector.lanes)
+
+
+@_operation
+def where(_: Any, mask: Any, vector: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        other = _as_vector(context, builder, values[2], otherwise, vector)
+        return builder.select(values[0], values[1], other)
+
+    return vector(mask, vector, otherwise), emit
+
+
+@_operation
+def bits(_: Any, mask: Any) -> Any:
+    """A comparison's outcome as a number: bit i is lane i."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.lanes)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+def _reduction(name: str) -> Any:
+    def reduce(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            number = _call(builder, f"vector.reduce.{name}", values[0].type.element, values[0])
+            return context.cast(builder, number, vector.dtype, types.int64)
+
+        return types.int64(vector), emit
+
+    return _operation(reduce)
+
+
+total = _reduction("add")
+least = _reduction("umin")
+
+
+def _lanewise(build: Callable[[Any, Any, Any, bool], Any], compares: bool = False) -> Any:
+    def lanewise(_: Any, vector: Any, other: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            right = _as_vector(context, builder, values[1], other, vector)
+            return build(builder, values[0], right, getattr(vector.dtype, "signed", False))
+
+        if other == vector or isinstance(other, types.Integer):
+            result = Vector(types.boolean, vector.lanes) if compares else vector
+            return result(vector, other), emit
+
+    return _operation(lanewise)
+
+
+def _builtin(name: str) -> Any:
+    return _lanewise(lambda b, x, y, signed: _call(b, "us"[signed] + name, x.type, x, y))
+
+
+def _instruction(name: str) -> Any:
+    return _lanewise(lambda builder, x, y, signed: getattr(builder, name)(x, y))
+
+
+def _comparison(sign: str) -> Any:
+    def build(builder: Any, x: Any, y: Any, signed: bool) -> Any:
+        return (builder.icmp_signed if signed else builder.icmp_unsigned)(sign, x, y)
+
+    return _lanewise(build, compares=True)
+
+
+minimum = _builtin("min")
+maximum = _builtin("max")
+saturating_add = _builtin("add.sat")
+saturating_subtract = _builtin("sub.sat")
+
+
+def _bind(symbol: Any, operation: Any) -> None:
+    @overload(symbol, jit_options={"forceinline": True})
+    def _(left: Any, right: Any) -> Any:
+        def apply(left: Any, right: Any) -> Any:
+            return operation(left, right)
+
+        return apply if isinstance(left, Vector) else None
+
+
+for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
+    _bind(getattr(operator, _name), _instruction(_name))
+_bind(operator.rshift, _instruction("lshr"))
+for _name, _sign in {"lt": "<", "le": "<=", "eq": "==", "ne": "!=", "gt": ">"}.items():
+    _bind(getattr(operator, _name), _comparison(_sign))

@@ -1,0 +1,170 @@
+"""The fire for any rule: breadth-first, one generation of burning cells at a time.
+
+Grids are flat, with a margin as wide as the rule reaches, so a neighbour is cell + step and needs
+no bounds check. Where sides wrap, `home` maps each margin cell to the cell that it stands for.
+Arguments that may be None cost nothing when they are: Numba compiles their branches away.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from percolation.kernels.jit import Array, helper, kernel, routine
+from percolation.kernels.keys import stream_key
+from percolation.kernels.levels import (
+    BURNT,
+    NEVER,
+    PERCOLATED,
+    TIME,
+    TREES,
+    Forests,
+    Grading,
+    fill_levels,
+    grading,
+    plant_trial,
+)
+from percolation.kernels.simd import BLOCK
+from percolation.kernels.stopping import is_set
+
+
+class Layout(NamedTuple):
+    """Where things are in a flat grid with a margin."""
+
+    size: int
+    width: int
+    origin: int  # The first inner cell.
+    sparks: Array
+    goal: Array
+    layers: Array  # For each step, the layer of links that it crosses,
+    outward: Array  # and whether that link is filed under the cell it leaves.
+
+
+@routine
+def spread(
+    standing: Array,
+    layout: Layout,
+    steps: tuple[int, ...] | Array,
+    home: Array | None,
+    links: Array | None,
+    index: int,
+    arrival: Array | None,
+    queues: Array,
+    stop: Array,
+) -> tuple[int, int]:
+    """Burn the cells where `standing` is 1, clearing them. Gives the cells burnt and the time.
+
+    Whether a neighbour catches is a coin toss that no branch predictor can call. So every neighbour
+    is written to the queue, and the queue's end moves on only if it was a tree.
+    """
+    front, following = queues[0], queues[1]
+    burning = np.uint64(0)
+    for cell in layout.sparks:
+        front[burning] = cell
+        burning += standing[cell]
+        standing[cell] = 0
+    burnt = time = 0
+    while burning and not is_set(stop):
+        caught = np.uint64(0)
+        for place in range(np.int64(burning)):
+            cell = front[place]
+            if arrival is not None:
+                arrival[cell] = time
+            for way in range(len(steps)):
+                neighbour = np.uint64(cell + steps[way])
+                if home is not None:
+                    neighbour = np.uint64(home[neighbour])
+                catches = standing[neighbour]
+                if links is not None:
+                    owner = np.uint64(cell) if layout.outward[way] else neighbour
+                    catches &= np.uint8(links[layout.layers[way], owner] <= index)
+                    standing[neighbour] -= catches
+                else:
+                    standing[neighbour] = 0
+                following[caught] = neighbour
+                caught += catches
+        burnt, time = burnt + np.int64(burning), time + 1
+        front, following, burning = following, front, caught
+    return burnt, time + 1
+
+
+@kernel
+def burn_flat(
+    standing: Array,
+    layout: Layout,
+    steps: tuple[int, ...] | Array,
+    home: Array | None,
+    links: Array | None,
+    arrival: Array,
+) -> tuple[int, int]:
+    queues = np.empty((2, layout.size + 1), np.uint32)
+    return spread(standing, layout, steps, home, links, 0, arrival, queues, np.zeros(1, np.uint8))
+
+
+@routine
+def lay_levels(
+    flat: Array, layout: Layout, forests: Forests, grades: Grading, stream: np.uint64, stop: Array
+) -> None:
+    """Write one layer's levels into the inner cells of a flat grid."""
+    levels = np.empty(forests.columns + BLOCK, np.int16)
+    for row in range(forests.rows):
+        if is_set(stop):
+            return
+        fill_levels(levels, grades, stream, row, forests.columns, forests.columns)
+        line = flat[layout.origin + row * layout.width :]
+        for column in range(forests.columns):
+            line[column] = levels[column]
+
+
+@kernel
+def lay_links(links: Array, layout: Layout, forests: Forests, trial: int, stop: Array) -> None:
+    grades = grading(forests.link_cuts, forests.rows * forests.columns)
+    for layer in range(len(links)):
+        stream = stream_key(forests.seed, trial, 1 + layer)
+        lay_levels(links[layer], layout, forests, grades, stream, stop)
+
+
+@helper
+def lay_trial(
+    sites: Array,
+    links: Array | None,
+    layout: Layout,
+    forests: Forests,
+    trial: int,
+    trees: Array,
+    stop: Array,
+) -> None:
+    grades = plant_trial(forests, trial, trees, stop)
+    lay_levels(sites, layout, forests, grades, stream_key(forests.seed, trial, 0), stop)
+    if links is not None:
+        lay_links(links, layout, forests, trial, stop)
+
+
+@kernel
+def sweep_flat(
+    forests: Forests,
+    layout: Layout,
+    steps: tuple[int, ...] | Array,
+    home: Array | None,
+    links: Array | None,
+    first_trial: int,
+    results: Array,
+    stop: Array,
+) -> None:
+    """Burn each forest of each trial on its own."""
+    sites = np.full(layout.size, NEVER, np.int16)
+    standing = np.empty(layout.size, np.uint8)
+    queues = np.empty((2, layout.size + 1), np.uint32)
+    for trial in range(first_trial, first_trial + len(results)):
+        result = results[trial - first_trial]
+        lay_trial(sites, links, layout, forests, trial, result[TREES], stop)
+        for index in range(len(forests.targets)):
+            if is_set(stop):
+                return
+            highest = np.int16(index)
+            for cell in range(layout.size):
+                standing[cell] = sites[cell] <= highest
+            outcome = spread(standing, layout, steps, home, links, index, None, queues, stop)
+            result[BURNT, index], result[TIME, index] = outcome
+            result[PERCOLATED, index] = 0
+            for cell in layout.goal:
+                result[PERCOLATED, index] |= sites[cell] <= index and not standing[cell]

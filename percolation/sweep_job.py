@@ -1,0 +1,115 @@
+"""A sweep as chunks of trials: the choice of kernel, and the sums that a chunk leaves."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolation import checks
+from percolation.fire import fuel_type
+from percolation.kernels import lanes
+from percolation.kernels.clusters import sweep_clusters
+from percolation.kernels.directed import sweep_rows
+from percolation.kernels.keys import LEADING_VALUES
+from percolation.kernels.levels import BURNT, NEVER, TIME, TREES, Forests
+from percolation.kernels.simd import BLOCK, REGISTER_BYTES
+from percolation.kernels.spread import sweep_flat
+from percolation.setting import Setting
+from percolation.trials import Flag, sum_of_products
+
+# A tally's rows: the sums of the four quantities, and then the sums of these products.
+PRODUCTS = ((TREES, TREES), (BURNT, BURNT), (TIME, TIME), (TREES, BURNT))
+
+_FEWEST_FOR_LANES = 3
+_FEWEST_FOR_CLUSTERS = 3
+_RESULTS_PER_CHUNK = 1 << 16
+
+
+@dataclass(frozen=True)
+class SweepJob:
+    setting: Setting
+    forests: Forests
+    times: bool
+
+    @property
+    def name(self) -> str:
+        return f"{self.setting.rows + 2}x{self.setting.columns + 2}"
+
+    @property
+    def largest_chunk(self) -> int:
+        return max(1, _RESULTS_PER_CHUNK // len(self.forests.targets))
+
+    def run(self, first: int, count: int, stop: Flag) -> NDArray[Any]:
+        return tally_of(self.fires(first, count, stop))
+
+    def fires(self, first: int, count: int, stop: Flag) -> NDArray[np.int64]:
+        """Every fire's outcome, as [trial, quantity, forest]."""
+        directed = self.setting.rule.is_directed
+        batch_size = lanes.MOST_DENSITIES if directed else NEVER - 1
+        batches = []
+        for start in range(0, len(self.forests.targets), batch_size):
+            batch = slice(start, start + batch_size)
+            targets, link_cuts = self.forests.targets[batch], self.forests.link_cuts[batch]
+            forests = self.forests._replace(targets=targets, link_cuts=link_cuts)
+            results = np.zeros((count, 4, len(targets)), np.int64)
+            (self._stream if directed else self._hold)(forests, first, results, stop)
+            batches.append(results)
+        results = batches[0] if len(batches) == 1 else np.concatenate(batches, axis=2)
+        if not self.times:
+            results[:, TIME] = 0
+        return results
+
+    def check_memory(self, threads: int) -> None:
+        setting, remedy = self.setting, "use a smaller size or fewer threads"
+        what = f"a sweep of size {self.name} on {threads} thread{'s' * (threads > 1)}"
+        if setting.rule.is_directed:
+            densities = min(len(self.forests.targets), lanes.MOST_DENSITIES)
+            kept_keys = setting.rows * setting.columns / LEADING_VALUES
+            checks.fits_in_memory(
+                what, threads * 8 * densities * (kept_keys + setting.columns), remedy
+            )
+        else:
+            per_link = 2 * bool(len(self.forests.link_cuts)) + 8 * self._uses_clusters
+            setting.check_holdable(what, threads * (7 + per_link * len(setting.rule.links)), remedy)
+
+    @property
+    def _uses_clusters(self) -> bool:
+        many = len(self.forests.targets) >= _FEWEST_FOR_CLUSTERS
+        return many and not self.times and self.setting.rule.is_symmetric
+
+    def _stream(self, forests: Forests, first: int, results: NDArray[np.int64], stop: Flag) -> None:
+        """The directed kernels, which hold one row of the grid."""
+        setting, densities = self.setting, len(forests.targets)
+        rows, columns = setting.rows, setting.columns
+        plain = setting.lit_edge == "bottom" and not setting.wrap and not len(forests.link_cuts)
+        if plain and densities >= _FEWEST_FOR_LANES and columns < 2**16:
+            lane_bytes = 1 if columns < 2**8 else 2
+            width = REGISTER_BYTES // lane_bytes
+            # Spare lanes go with the sparsest forests, whose vector is the first to be dropped.
+            indices = np.arange(-(-densities % width), densities, dtype=f"i{lane_bytes}")
+            fuel = np.empty((len(indices) // width, columns, width), f"u{lane_bytes}")
+            lanes.sweep_lanes(forests, fuel, indices.reshape(-1, width), first, results, stop)
+        else:
+            longest_path = rows * columns if setting.wrap else rows + columns
+            fuel = np.empty((densities, columns + BLOCK), fuel_type(longest_path))
+            sweep_rows(
+                forests, setting.sparks, setting.goal, setting.joined, fuel, first, results, stop
+            )
+
+    def _hold(self, forests: Forests, first: int, results: NDArray[np.int64], stop: Flag) -> None:
+        """The kernels for any rule, which hold the whole grid."""
+        setting, layout = self.setting, self.setting.layout()
+        links = setting.closed_links() if len(forests.link_cuts) else None
+        if self._uses_clusters:
+            steps = np.array(setting.rule.links) @ (layout.width, 1)
+            sweep_clusters(forests, layout, steps, setting.home(), links, first, results, stop)
+        else:
+            sweep_flat(
+                forests, layout, setting.steps(), setting.home(), links, first, results, stop
+            )
+
+
+def tally_of(results: NDArray[np.int64]) -> NDArray[Any]:
+    products = [sum_of_products(results[:, one], results[:, other]) for one, other in PRODUCTS]
+    return np.vstack([results.sum(axis=0).astype(object), *products])
