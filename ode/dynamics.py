@@ -25,6 +25,7 @@ class Dynamics:
         self.counts_spared = count_spared and model._reinfects
         self.sources = model._rows(flow.source for flow in model.flows)
         self.drained = sorted({self.sources[flow] for flow in model._metered})
+        self.sliver = 1e-11 * scenario.population  # Fewer people than this count as none.
         self._effect = np.vstack([model._stoichiometry, np.eye(len(model.flows))])
 
         healthy = np.array([name not in model.infected for name in model.compartments])
@@ -46,8 +47,12 @@ class Dynamics:
         change = self._effect.dot(moved)
         if not self.counts_spared:
             return change
-        people = np.abs(state[: self.size]) + 1e-12 * self.scenario.population
-        share = np.minimum(state[self.spared] / people, 1)
+        people = state[: self.size]
+        share = state[self.spared] / (np.abs(people) + self.sliver)
+        for row in self.drained:
+            if people[row] <= self.sliver:  # Those who leave are the ones who have just arrived.
+                arriving = (self.model._stoichiometry[row] > 0) * moved
+                share[row] = arriving.dot(share[self.sources]) / max(arriving.sum(), 1e-300)
         return np.concatenate([change, self._effect_on_spared.dot(share[self.sources] * moved)])
 
     def rationed(self, moved: Sequence[float] | np.ndarray, stock: dict[int, float]) -> np.ndarray:

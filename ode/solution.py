@@ -38,12 +38,12 @@ class Solution:
         self,
         scenario: Scenario,
         *,
-        preset: str | None,
         parameters: Mapping[str, Value],
         changes: Mapping[float, Mapping[str, Value]],
         days: float,
-        step: float | None,
-        every: float | None,
+        preset: str | None = None,
+        step: float | None = None,
+        every: float | None = None,
     ) -> None:
         self.model, self.population = scenario.model, scenario.population
         self.initial = dict(zip(self.model.compartments, scenario.initial.tolist(), strict=True))

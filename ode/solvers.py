@@ -36,7 +36,7 @@ def solve_equations(dynamics: Dynamics, days: float) -> Trajectory:
             start = min(start + run.t[-1], end) if run.status == 1 else end
             state = np.maximum(run.y[:, -1], 0)
             for row in dynamics.drained:
-                state[row] *= state[row] > _sliver(dynamics) / 2
+                state[row] *= state[row] > dynamics.sliver / 2
     knots, distinct = np.unique(np.concatenate([*times, [days]]), return_index=True)
     return Trajectory(knots, np.maximum(np.column_stack([*states, state])[:, distinct], 0), pieces)
 
@@ -120,7 +120,7 @@ def _until_event(
     budget = MOST_STEPS // 4 + varies * 10 * (end - start) / LONGEST_STEP_WHEN_VARYING
 
     def limited_slope(elapsed: float, state: np.ndarray) -> np.ndarray:
-        if next(calls) > budget:
+        if next(calls) > (budget if elapsed > 1e-20 else 10_000):
             raise ArithmeticError(f"it stalled on day {start + elapsed:.6g}")
         return slope(elapsed, state)
 
@@ -128,6 +128,7 @@ def _until_event(
     # has been followed to full relative accuracy.
     floor = np.full(len(state), TOLERANCE * min(dynamics.scenario.population, 1))
     floor[dynamics.model._rows(dynamics.model.infected)] = 1e-100
+    floor[dynamics.spared] = dynamics.sliver / 10
     with _failures_explained(dynamics):
         run = solve_ivp(
             limited_slope,
@@ -163,17 +164,13 @@ def _slope(
 
 def _switch(dynamics: Dynamics, row: int, empty: bool) -> Callable[[float, np.ndarray], float]:
     """The solver event for a compartment that runs dry or, if it is empty, refills."""
-    level = _sliver(dynamics) if empty else 0.0
+    level = dynamics.sliver if empty else 0.0
 
     def event(_: float, state: np.ndarray) -> float:
         return state[row] - level
 
     vars(event).update(terminal=True, direction=1 if empty else -1)
     return event
-
-
-def _sliver(dynamics: Dynamics) -> float:
-    return 1e-11 * dynamics.scenario.population
 
 
 def _varies(dynamics: Dynamics, values: Sequence[Value]) -> bool:

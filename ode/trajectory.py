@@ -80,7 +80,7 @@ class Trajectory:
         turns = []
         for sign in (1, -1):
             margins = sign * (values - values[[before, after]])
-            clear = margins.max(axis=0) > _NOISE * (values + _NOISE * values.max())
+            clear = margins.max(axis=0) > _NOISE * (values + min(self.states[:, 0].max(), 1))
             for i in np.flatnonzero((margins.min(axis=0) >= 0) & clear):
                 t = self._turning_point(rows, sign, times[before[i]], times[after[i]])
                 if sign * (self._total(t, rows) - values[i]) > 1e-13 * values[i]:

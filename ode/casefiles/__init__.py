@@ -1,0 +1,1 @@
+"""Reading case counts from files as people save them."""

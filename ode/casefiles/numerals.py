@@ -1,0 +1,99 @@
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5 or 1 234,5."""
+
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n/d", "\\n"}
+_MISSING |= {"-", "--", "–", "—", ".", "..", "...", ":", "?", "missing", "unknown"}
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    # Groups of two are India's: 1,23,456.
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{2,3}})*[{group} ']\d{{3}}"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[+-]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_missing(text: str) -> bool:
+    return _plain(text) in _MISSING
+
+
+def is_number(text: str) -> bool:
+    return any(read_number(text, decimal) is not None for decimal in _PATTERNS)
+
+
+def read_number(text: str, decimal: str) -> float | None:
+    text = _plain(text)
+    if not _PATTERNS[decimal].fullmatch(text):
+        return None
+    value = float(re.sub(rf"[^\de+\-{decimal}]", "", text).replace(",", "."))
+    return value if math.isfinite(value) else None
+
+
+def decimal_mark(
+    column: Mapping[str, int], chosen: Sequence[str], others: Iterable[str], separator: str
+) -> str:
+    """Whether "." or "," is the decimal mark, from a column's texts and the line of each.
+
+    `chosen` is the part of the column that is wanted, in order. `others` are the cells beside it.
+    """
+    proofs = _proofs(column)
+    if len(proofs) == 2:
+        point, comma = (f"{proofs[mark]!r} on line {column[proofs[mark]]}" for mark in ".,")
+        raise ValueError(f"{point} and {comma} have different decimal marks; use one throughout")
+    doubtful = [text for text in chosen if read_number(text, ".") != read_number(text, ",")]
+    if proofs or not doubtful:
+        return next(iter(proofs), ".")
+    if len(beside := _proofs(others)) == 1:
+        return next(iter(beside))
+
+    example = doubtful[0]
+    mark, other = ".," if "." in example else ",."
+    numbers = [text for text in chosen if is_number(text)]
+    alike = len(doubtful) == len(numbers)
+    if separator == "," and (alike or mark == ","):
+        return "."  # Where the comma is the decimal mark, it does not separate cells.
+    if alike:
+        raise ValueError(
+            f"{example!r} on line {column[example]} could be {read_number(example, mark):g} or "
+            f"{read_number(example, other):.0f}; name the decimal mark with --decimal {mark} "
+            f"for the first or --decimal {other} for the second"
+        )
+    # Beside plain numbers, only one reading avoids jumps by a factor of a thousand.
+    likely, unlikely = sorted(".,", key=lambda decimal: _roughness(numbers, decimal))
+    warnings.warn(
+        f"{example!r} on line {column[example]} was read as {read_number(example, likely):g}, "
+        f"which suits the numbers around it; if that is wrong, use --decimal {unlikely}",
+        stacklevel=2,
+    )
+    return likely
+
+
+def _proofs(texts: Iterable[str]) -> dict[str, str]:
+    """For each decimal mark, the first text that makes sense with that mark alone."""
+    proofs: dict[str, str] = {}
+    for text in texts:
+        if "." in text or "," in text:
+            marks = [mark for mark in _PATTERNS if read_number(text, mark) is not None]
+            if len(marks) == 1:
+                proofs.setdefault(marks[0], text)
+    return proofs
+
+
+def _roughness(texts: Sequence[str], decimal: str) -> float:
+    sizes = [math.log1p(abs(read_number(text, decimal) or 0)) for text in texts]
+    return sum(abs(after - before) for before, after in pairwise(sizes))
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        # NFKC would turn a footnote's superscript into one more digit.
+        text = re.sub("[²³¹⁰-⁹]", "*", text)
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    return text.strip().lower()

@@ -1,0 +1,1 @@
+"""Estimating a model's parameters from reported counts."""

@@ -1,0 +1,131 @@
+"""95% intervals: how far a quantity can move, with the rest refitted, before the fit is too poor.
+
+How poor is "too poor" comes from the scatter of the counts that matter for that quantity (the
+sandwich estimate, HC3 of MacKinnon and White 1985). So the intervals hold when large counts
+scatter more than small ones, or more than the loss assumes.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ode.fitting.losses import Loss
+from ode.fitting.problem import Problem
+from ode.fitting.search import Optimum, descend, residuals
+
+Quantity = Callable[[np.ndarray], float]
+
+_FURTHEST = 25.0  # In the optimiser's units: a factor of e^25.
+
+
+class Uncertainty:
+    def __init__(self, problem: Problem, loss: Loss, best: Optimum) -> None:
+        self.problem, self.loss, self.best = problem, loss, best
+        observed, expected = problem.observations.values, problem.expected(best.x)
+        spread = loss.spread(expected)
+        self.errors = (observed - expected) / spread
+        self.informative = (observed != 0) | (expected > min(0.5, expected.max() / 100))
+        self.freedom = max(int(self.informative.sum()) - len(best.x), 1)
+
+        jacobian = _derivatives(problem, problem.expected, best.x) / spread[:, None]
+        left, strengths, right = np.linalg.svd(jacobian, full_matrices=False)
+        seen = strengths > max(2e-6 * strengths[0], 1e-7 * np.linalg.norm(expected / spread))
+        self.blind = right[~seen]  # Directions in which the expected counts do not change.
+        self.response = (right[seen].T / strengths[seen]) @ left[:, seen].T  # d(estimate)/d(error)
+        self.leverage = np.minimum((left[:, seen] ** 2).sum(axis=1), 0.9)
+
+    def interval(self, quantity: Quantity) -> tuple[float, float]:
+        """The ends are infinite where the data set no limit."""
+        centre = quantity(self.best.x)
+        gradient = _derivatives(self.problem, quantity, self.best.x)
+        if not gradient.any():
+            return centre, centre
+        influence = gradient @ self.response
+        if np.linalg.norm(self.blind @ gradient) > 0.01 or not influence.any():
+            return -np.inf, np.inf
+
+        reach = self._reach(influence)
+        width = reach * np.linalg.norm(influence)
+        if width < 1e-3:  # Too narrow for the model's curvature to show.
+            return centre - width, centre + width
+        path = self.response @ influence / (influence @ influence)
+        low, high = (self._profile_end(quantity, path, reach, side * width) for side in (-1, 1))
+        return centre - low, centre + high
+
+    def rivals(self, others: list[Optimum]) -> list[Optimum]:
+        """The other optima that fit about as well as the best."""
+        allowed = 4 * self._typical_variance()
+        return [other for other in others if other.cost < self.best.cost + allowed]
+
+    def misses_in_runs(self) -> bool:
+        """Whether neighbouring counts fall on one side of the curve far too often for chance."""
+        observed = self.problem.observations.values[self.informative]
+        misses = np.abs(observed - self.problem.expected(self.best.x)[self.informative])
+        signs = np.sign(self.errors[self.informative]) * (misses > 0.5 + 1e-4 * np.abs(observed))
+        return bool(signs[1:] @ signs[:-1] > 3 * np.sqrt(len(signs)))
+
+    def _typical_variance(self) -> float:
+        if self.loss.name == "least-squares":
+            return float(self.errors @ self.errors / self.freedom)
+        return 1.0 if self.loss.name == "poisson" else 1 + len(self.best.x) / self.freedom
+
+    def _reach(self, influence: np.ndarray) -> float:
+        """The root of the rise in the loss at the ends of a 95% interval."""
+        from scipy.special import stdtrit
+
+        weights = influence**2 / (influence @ influence)
+        variance = weights @ (self.errors / (1 - self.leverage)) ** 2
+        # Satterthwaite: a variance that rests on a few counts has few degrees of freedom.
+        freedom = min(1 / (weights @ weights), self.freedom)
+        measured = stdtrit(freedom, 0.975) * np.sqrt(variance)
+        assumed = stdtrit(self.freedom, 0.975) * np.sqrt(self._typical_variance())
+        return float(max(measured, assumed))
+
+    def _profile_end(
+        self, quantity: Quantity, path: np.ndarray, reach: float, width: float
+    ) -> float:
+        """How far the quantity goes, on the side of `width`, before the loss rises by reach²."""
+        from scipy.optimize import brentq
+
+        problem, side, centre = self.problem, np.sign(width), quantity(self.best.x)
+        distance = min(abs(width), 1.0)
+        stiffness = 100 * reach / distance
+        inside = (0.0, self.best.x)
+
+        @cache
+        def rise(distance: float) -> float:
+            """The root of the rise with the quantity held that far off, as a share of `reach`."""
+            nonlocal inside
+
+            def held(x: np.ndarray) -> np.ndarray:
+                slack = quantity(x) - centre - side * distance
+                return np.append(residuals(problem, self.loss, x), stiffness * slack)
+
+            guess = inside[1] + side * (distance - inside[0]) * path
+            tolerance = min(1e-3 * reach**2 / self.best.cost, 1e-3)
+            x = descend(problem, held, guess, tolerance=tolerance, patience=25).x
+            cost = np.sum(residuals(problem, self.loss, x) ** 2)
+            share = float(np.sqrt(max(cost - self.best.cost, 0)) / reach)
+            if share < 1:
+                inside = (distance, x)
+            return share
+
+        nearer = 0.0
+        while rise(distance) < 0.9:
+            # A quantity that stays short of where it is held has met the edge of the search.
+            if distance > _FURTHEST or abs(quantity(inside[1]) - centre) < 0.9 * distance:
+                return np.inf
+            nearer, distance = distance, distance * min(1.05 / max(rise(distance), 0.01), 2.5)
+        if rise(distance) < 1.1:
+            return distance / rise(distance)
+        return brentq(lambda d: rise(d) - 1 if d else -1, nearer, distance, rtol=0.01)
+
+
+def _derivatives(problem: Problem, function: Callable, x: np.ndarray) -> np.ndarray:
+    """Central differences, one-sided at a bound. The last axis is that of `x`."""
+    slopes = []
+    for step in 1e-4 * np.eye(len(x)):
+        before, after = np.clip([x - step, x + step], *problem.bounds)
+        slopes.append((function(after) - function(before)) / (after - before).sum())
+    return np.array(slopes).T

@@ -1,0 +1,98 @@
+"""Reported counts as independent observations, and what a model expects of each."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from ode.cases import Cases
+from ode.dynamics import Dynamics
+from ode.scenario import Scenario
+from ode.solvers import sample_equations
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Counts on `days`: of people present or, given `since`, of arrivals since those days.
+
+    A running total repeats every earlier error, so it is only its rises that are observed.
+    """
+
+    compartments: tuple[str, ...]
+    days: np.ndarray
+    values: np.ndarray
+    since: np.ndarray | None = None
+
+    def expected(self, scenario: Scenario, start: float) -> np.ndarray:
+        if self.since is None:
+            return self.level(scenario, self.days - start)
+        totals = self.level(scenario, np.concatenate([self.since, self.days]) - start)
+        before, after = np.split(totals, 2)
+        # A total counted from the very beginning includes those who were there at the start.
+        return after - np.where(np.isinf(self.since), 0, before)
+
+    def level(self, scenario: Scenario, times: np.ndarray) -> np.ndarray:
+        """The current count, or the running total, so many days after the start."""
+        model, dynamics = scenario.model, Dynamics(scenario, count_spared=False)
+        distinct, order = np.unique(np.maximum(times, 0), return_inverse=True)
+        states = sample_equations(dynamics, distinct)[:, order]
+        rows = model._rows(self.compartments)
+        if self.since is None:
+            return states[rows].sum(axis=0)
+        arrivals = states[dynamics.taken][model._flows_into(self.compartments)]
+        return scenario.initial[rows].sum() + arrivals.sum(axis=0)
+
+
+def observe(
+    cases: Cases, compartments: tuple[str, ...], start: float | None, *, no_falls: bool
+) -> Observations:
+    """The observations from `start` on or, if that is unknown, from the first case on."""
+    days, values = cases.days, cases.values
+    if start is None:
+        used = np.cumsum(values > 0) > 0
+    else:
+        used = days > start if cases.counts == "new" else days >= start
+        if values[days < start].any():
+            warnings.warn(
+                f"counts before the start, {cases.label(start)}, are not used", stacklevel=3
+            )
+    days, values = days[used], values[used]
+    if not values.any():
+        after = "" if start is None else f" from the start, {cases.label(start)}, on"
+        raise ValueError(f"{cases.name!r} has no count above 0{after}; there is nothing to fit")
+    if cases.counts == "current":
+        return Observations(compartments, days, values)
+
+    if cases.counts == "new":
+        since = period_starts(cases)[used]
+        gaps = days - since
+        if gaps.max() > 1.5 * gaps.min():
+            warnings.warn(
+                f"the rows are {gaps.min():g} to {gaps.max():g} days apart, and each is taken to "
+                "count the new cases since the row before; for a date that is simply missing, "
+                "add a row with an empty count",
+                stacklevel=3,
+            )
+        if no_falls and values.min() < 0:
+            values = np.diff(_never_falling(np.cumsum(values)), prepend=0)
+        return Observations(compartments, days, values, since)
+
+    rises = np.diff(_never_falling(values) if no_falls else values, prepend=0)
+    since = np.concatenate([[-np.inf], days[:-1]])
+    first = int(days[0] == start)  # A total on the first day is only what later ones rise from.
+    return Observations(compartments, days[first:], rises[first:], since[first:])
+
+
+def period_starts(cases: Cases) -> np.ndarray:
+    """Each count of new cases runs from the row before; the first, for the usual interval."""
+    rows = cases._rows
+    usual = np.median(np.diff(rows)) if len(rows) > 1 else 1
+    return np.concatenate([[rows[0] - usual], rows])[np.searchsorted(rows, cases.days)]
+
+
+def _never_falling(totals: np.ndarray) -> np.ndarray:
+    """The nearest totals that do not fall, for losses under which a fall cannot happen."""
+    from scipy.optimize import isotonic_regression
+
+    falls = (np.diff(totals) < 0).any()
+    return np.maximum(isotonic_regression(totals).x if falls else totals, 0)
