@@ -89,17 +89,13 @@ class Files:
             yield path
 
     def _check_looks(self) -> None:
-        movie = self.gif or self.mp4
-        for flag, given, picture, needs in (
-            ("--with-curve", self.with_curve, movie or self.png, "--gif, --mp4 or --png"),
-            (
-                "--max-pixels",
-                self.max_pixels is not None,
-                movie or self.png,
-                "--gif, --mp4 or --png",
-            ),
-            ("--max-frames", self.max_frames is not None, movie, "--gif or --mp4"),
-            ("--fps", self.fps is not None, movie, "--gif or --mp4"),
+        movies = self.gif or self.mp4, "--gif or --mp4"
+        pictures = self.gif or self.mp4 or self.png, "--gif, --mp4 or --png"
+        for flag, given, (picture, needs) in (
+            ("--with-curve", self.with_curve, pictures),
+            ("--max-pixels", self.max_pixels is not None, pictures),
+            ("--max-frames", self.max_frames is not None, movies),
+            ("--fps", self.fps is not None, movies),
         ):
             if given and not picture:
                 raise ValueError(f"{flag} does nothing without {needs}; add one, or leave it out")

@@ -1,21 +1,14 @@
 """Figures that need no display and leave Matplotlib's global settings alone."""
 
-from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TypeVar
 
-import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from percolation.files import PathLike, atomic_output, check_output
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 DPI = 120
-
-State = TypeVar("State")
 
 
 def new_figure(width: float = 7.0, height: float = 4.4) -> Figure:
@@ -53,27 +46,3 @@ def check_plot_path(path: PathLike) -> Path:
 def save_figure(figure: Figure, path: PathLike) -> None:
     with atomic_output(check_plot_path(path)) as draft:
         figure.savefig(draft, dpi=DPI)
-
-
-def figure_frames(
-    figure: Figure,
-    moving: Iterable[Artist],
-    update: Callable[[State], object],
-    states: Iterable[State],
-) -> Iterator[np.ndarray]:
-    """RGBA frames for `save_movie`: for each state, call `update` and redraw only `moving`.
-
-    Everything else is drawn once, so set the axis limits first. The frames share one buffer.
-    """
-    moving = list(moving)
-    for artist in moving:
-        artist.set_animated(True)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    background = canvas.copy_from_bbox(figure.bbox)
-    for state in states:
-        update(state)
-        canvas.restore_region(background)
-        for artist in moving:
-            figure.draw_artist(artist)
-        yield np.asarray(canvas.buffer_rgba())

@@ -1,6 +1,7 @@
 """One fire on Matplotlib axes: its cells, its arrival times and its epidemic curve."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -105,17 +106,17 @@ class Curve:
     def __init__(self, ax: Axes, colours: Mapping[int, str]) -> None:
         self.ax = tidy(ax)
         self._stretch = Affine2D()  # Takes the burning count to its height on the left scale.
-        burning = {"color": colours[BURNING], "transform": self._stretch + ax.transData}
+        burning: dict[str, Any] = {"color": colours[BURNING]}
+        burning["transform"] = self._stretch + ax.transData
         self.lines = [
             *ax.plot([], [], color=colours[TREE], linewidth=2.2, label="standing"),
             *ax.plot([], [], linewidth=1.2, label="burning (right scale)", zorder=1.9, **burning),
             *ax.plot([], [], color=colours[BURNT], linewidth=2.2, label="burnt"),
         ]
         (self.area,) = ax.fill([0], [0], alpha=0.2, linewidth=0, **burning)
-        self.right = ax.secondary_yaxis(
-            "right", functions=(lambda y: y / self._factor, lambda y: y * self._factor)
-        )
         self._factor = 1.0
+        to_and_fro: Any = (lambda y: y / self._factor, lambda y: y * self._factor)
+        self.right = ax.secondary_yaxis("right", functions=to_and_fro)
         ax.set(xlabel="step", ylabel="trees")
         self.right.set_ylabel("burning")
         for axis in ax.xaxis, ax.yaxis, self.right.yaxis:
@@ -156,14 +157,18 @@ def swatches() -> list[Patch]:
     ]
 
 
+def cell_extent(shape: Sequence[int]) -> tuple[float, float, float, float]:
+    """Left, right, bottom and top, such that cell (row, column) is centred on (y, x)."""
+    return -0.5, shape[1] - 0.5, shape[0] - 0.5, -0.5
+
+
 def _show(ax: Axes, values: np.ndarray, shape: Sequence[int]) -> AxesImage:
-    rows, columns = shape
     for axis in ax.xaxis, ax.yaxis:
         axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     return ax.imshow(
         values,
         origin="upper",
-        extent=(-0.5, columns - 0.5, rows - 0.5, -0.5),
+        extent=cell_extent(shape),
         aspect="equal" if max(shape) <= _LONGEST_SQUARE * min(shape) else "auto",
         interpolation="nearest",
         interpolation_stage="data",

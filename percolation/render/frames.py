@@ -44,8 +44,9 @@ def fire_frames(
 ) -> Iterator[np.ndarray]:
     """`fire.frame(t)` for each of the increasing `steps`, in one buffer, one code to a block.
 
-    A block is burning if any of its cells is, else burnt if the fire has reached any of them,
-    else as its middle cell. Only the blocks that change are touched from frame to frame.
+    A block is burnt if the fire has reached any of its cells, and else as its middle cell. A
+    burning cell lights its block and, as the front would be hair-thin, the four blocks around.
+    Only the blocks that change are touched from frame to frame.
     """
     middles = [
         np.minimum(np.arange(0, side, size) + size // 2, side - 1)
@@ -59,9 +60,10 @@ def fire_frames(
     fronts = _by_frame(*_burning_blocks(fire, steps, block), len(steps))
     for new, front in zip(newly_reached, fronts, strict=True):
         codes[new] = BURNT
-        codes[front] = BURNING
+        lit = front if block == (1, 1) else _with_neighbours(front, picture.shape)
+        beneath, codes[lit] = codes[lit], BURNING
         yield picture
-        codes[front] = BURNT
+        codes[lit] = beneath
 
 
 def first_arrivals(arrival: np.ndarray, block: tuple[int, int]) -> np.ndarray:
@@ -90,6 +92,12 @@ def _burning_blocks(
     rows, columns = np.divmod(np.concatenate(cells), width)
     blocks = rows // block[0] * -(-width // block[1]) + columns // block[1]
     return (shown.cumsum() - 1)[fire.arrival[rows, columns]], blocks
+
+
+def _with_neighbours(blocks: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    cross = np.array([[0, -1, 1, 0, 0], [0, 0, 0, -1, 1]])
+    places = np.array(np.unravel_index(blocks, shape))[:, None] + cross[:, :, None]
+    return np.ravel_multi_index(tuple(places), shape, mode="clip")
 
 
 def _by_frame(frames: np.ndarray, blocks: np.ndarray, count: int) -> Iterator[np.ndarray]:

@@ -4,7 +4,6 @@ import subprocess
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from PIL import GifImagePlugin, Image
 
 from percolation.files import PathLike, atomic_output, check_output
 from percolation.render.limits import FASTEST, check_fps, check_frames
-from percolation.render.pixels import Indexer, colour_table, enlarge
+from percolation.render.pixels import colour_table, enlarge
 
 MOVIE_SUFFIXES = (".gif", ".mp4")
 PAUSE = 1.5  # Seconds for which the last frame stays up.
@@ -45,8 +44,8 @@ def save_movie(
     frames: Iterable[np.ndarray],
     path: PathLike,
     *,
+    colours: Sequence[str] | np.ndarray,
     fps: float = 20,
-    colours: Sequence[str] | np.ndarray | None = None,
     zoom: tuple[int, int] = (1, 1),
 ) -> None:
     """Write a .gif or .mp4 that pauses on its last frame.
@@ -54,30 +53,17 @@ def save_movie(
     Parameters
     ----------
     frames
-        uint8 arrays of one shape: RGB or RGBA pictures, or 2-D indices into `colours`, which is
-        exact and faster. Each is used up before the next is asked for, so one buffer will do.
+        One or more 2-D uint8 arrays of indices into `colours`, all of one shape. Each is used up
+        before the next is asked for, so one buffer will do.
     colours
         Up to 255, as "#RRGGBB" or rows of RGB.
     zoom
         How many pixels high and wide each element of a frame is drawn.
     """
     path, fps = check_movie_path(path), check_fps(fps)
-    frames = iter(frames)
-    first = next(frames, None)
-    if first is None:
-        raise ValueError("a movie needs at least one frame")
-    frames = chain([first], frames)
-    table = None if colours is None else colour_table(colours)
+    write = _write_mp4 if path.suffix.lower() == ".mp4" else _write_gif
     with atomic_output(path) as draft:
-        if path.suffix.lower() == ".mp4":
-            height, width = first.shape[0] * zoom[0], first.shape[1] * zoom[1]
-            pictures = (frame[..., :3] if table is None else table[frame] for frame in frames)
-            _write_mp4((enlarge(picture, zoom) for picture in pictures), draft, fps, width, height)
-        elif table is None:
-            indexer = Indexer(first)
-            _write_gif(map(indexer, frames), draft, fps, indexer.table, zoom)
-        else:
-            _write_gif(frames, draft, fps, table, zoom)
+        write(iter(frames), draft, fps, colour_table(colours), zoom)
 
 
 def _write_gif(
@@ -123,12 +109,16 @@ def _changes(shown: np.ndarray, frame: np.ndarray, clear: int) -> tuple[np.ndarr
 
 
 def _write_mp4(
-    pictures: Iterator[np.ndarray], path: Path, fps: float, width: int, height: int
+    frames: Iterator[np.ndarray], path: Path, fps: float, table: np.ndarray, zoom: tuple[int, int]
 ) -> None:
+    rgba = np.pad(table, ((0, 0), (0, 1))).view(np.uint32).ravel()  # One look-up a pixel.
+    pictures = (enlarge(rgba.take(frame), zoom) for frame in frames)
+    picture = next(pictures)
+    height, width = picture.shape
     # imageio-ffmpeg's own writer ignores FFmpeg's exit status, so a full disk would pass unseen.
     command = [
         *(_ffmpeg(), "-y", "-loglevel", "error"),
-        *("-f", "rawvideo", "-pix_fmt", "rgb24", "-s", f"{width}x{height}", "-r", f"{fps:.3f}"),
+        *("-f", "rawvideo", "-pix_fmt", "rgb0", "-s", f"{width}x{height}", "-r", f"{fps:.3f}"),
         *("-i", "-", "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2"),  # Players need even sides.
         *("-c:v", "libx264", "-preset", "veryfast", "-crf", "18", "-pix_fmt", "yuv420p"),
         *("-movflags", "+faststart", str(path)),
@@ -139,9 +129,10 @@ def _write_mp4(
             subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log) as encoder,
         ):
             assert encoder.stdin
+            encoder.stdin.write(picture.data)
             for picture in pictures:
-                encoder.stdin.write(last := picture.tobytes())
-            encoder.stdin.writelines([last] * round(PAUSE * fps))
+                encoder.stdin.write(picture.data)
+            encoder.stdin.writelines([picture.data] * round(PAUSE * fps))
         if encoder.wait():
             log.seek(0)
             reason = log.read().decode(errors="replace").strip()

@@ -7,8 +7,9 @@ PURPLE, SKY, YELLOW, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#555555"
 
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY)
 
-# The front is by far the lightest colour, so it stands out even in greyscale.
-CELLS = {EMPTY: "#10141C", TREE: "#00785A", BURNING: "#FFF05A", BURNT: "#C8642D", BORDER: "#3C414B"}
+# The front is by far the lightest colour, so it stands out even in greyscale. Trees are
+# bluish, which is what tells them from burnt ground for those who confuse red and green.
+CELLS = {EMPTY: "#10141C", TREE: "#00705F", BURNING: "#FFF566", BURNT: "#CC6420", BORDER: "#3C414B"}
 
 # Around the cells in an animation: its background, lettering and rules.
 NIGHT, CHALK, SLATE = "#1B212C", "#E6E8EC", "#6B7380"

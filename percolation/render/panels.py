@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from percolation.codes import BORDER, BURNING, TREE
 from percolation.fire import Fire
@@ -122,7 +123,8 @@ class Panels:
             y, x = top + (high - tall) // 2, left + (wide - broad) // 2
             self._grids.append((slice(y, y + tall), slice(x, x + broad)))
             middle = (left + wide / 2) / width
-            figure.text(middle, 1 - (y - 10) / height, literal(title), ha="center", size=10)
+            text = figure.text(middle, 1 - (y - 10) / height, "", ha="center", size=10)
+            _fit_text(text, title, wide)
             if beside:
                 add_curve(top, left + wide + _MARGIN // 2, high, _CURVE_WIDTH)
             if beneath:
@@ -148,6 +150,15 @@ def _titles(fires: Sequence[Fire], labels: Sequence[str] | None) -> list[str]:
     if len(titles) != len(fires):
         raise ValueError(f"give one label for each fire: {len(fires)}, not {len(titles)}")
     return titles
+
+
+def _fit_text(text: Text, title: str, width: int) -> None:
+    """Set a title, cut short if it would run into the next panel's."""
+    text.set_text(literal(title))
+    kept = min(len(title), width // 4)
+    while text.get_window_extent().width > width:
+        kept -= 1
+        text.set_text(literal(title[:kept]) + "…")
 
 
 def _density(fire: Fire) -> float:

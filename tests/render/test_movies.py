@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, ImageSequence
 
 from percolation.render import movies, palette
-from percolation.render.figures import figure_frames, new_figure
+from percolation.render.figures import new_figure
 from percolation.render.pixels import Indexer, colour_table
 
 COLOURS = ["#000000", "#FF0000", "#00FF00", "#FFFFFF"]
@@ -85,23 +86,14 @@ def test_the_indexer_finds_the_nearest_colour():
     assert np.array_equal(indexer.table[:4], TABLE)
 
 
-def test_an_animated_figure_equals_full_redraws_and_keeps_its_colours(tmp_path):
-    def drawing():
-        figure = new_figure(2, 2)
-        figure.set_layout_engine("none")
-        ax = figure.add_subplot(xlim=(-1, 3), ylim=(-1, 3))
-        (line,) = ax.plot([], [], color=palette.VERMILION, linewidth=6)
-        return figure, line, lambda end: line.set_data([0, end], [0, end])
-
-    figure, line, update = drawing()
-    frames = [frame.copy() for frame in figure_frames(figure, [line], update, [0, 2, 1])]
-    figure, line, update = drawing()
-    update(1)
-    figure.savefig(tmp_path / "full.png")
-    assert np.array_equal(frames[-1], iio.imread(tmp_path / "full.png"))
-
-    movies.save_movie(frames, tmp_path / "a.gif")
-    read, drawn = iio.imread(tmp_path / "a.gif", index=None), np.array(frames)[..., :3]
-    assert np.abs(read.astype(int) - drawn).max() < 16
+def test_the_indexer_keeps_a_plots_own_colours_and_comes_close_to_its_smoothed_edges():
+    figure = new_figure(2, 2)
+    figure.add_subplot().plot([0, 1], color=palette.VERMILION, linewidth=6)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    drawn = np.asarray(canvas.buffer_rgba())
+    indexer = Indexer(drawn)
+    errors = np.abs(indexer.table[indexer(drawn)].astype(int) - drawn[..., :3])
+    assert errors.max() < 16
     for colour in colour_table([palette.VERMILION, "#FFFFFF"]):
-        assert (read[(drawn == colour).all(axis=3)] == colour).all()
+        assert errors[(drawn[..., :3] == colour).all(axis=2)].max() == 0

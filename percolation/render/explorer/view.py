@@ -1,18 +1,16 @@
 """What the explorer's views share: a column of controls, the four buttons and the clock."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.widgets import Button, RadioButtons, Slider
 
 from percolation.render import palette
-
-TICK = 30  # Milliseconds between frames while playing.
 
 # Lengths as shares of the window.
 _LEFT, _WIDTH, _TOP = 0.025, 0.185, 0.965
@@ -22,6 +20,8 @@ _SLIDER_HEIGHT, _CHOICE_HEIGHT = 0.066, 0.031
 class View(ABC):
     """A subclass adds its controls and plots, lists what moves, and calls `refresh`."""
 
+    interval = 30  # Milliseconds between frames while playing.
+
     def __init__(self, figure: Figure, hint: str = "") -> None:
         self.figure = figure
         self.sliders: dict[str, Slider] = {}
@@ -29,14 +29,14 @@ class View(ABC):
         self.buttons: dict[str, Button] = {}
         self.playing = False
         self.next_control = _TOP
-        self.timer = figure.canvas.new_timer(interval=TICK)
+        self.timer = figure.canvas.new_timer(interval=self.interval)
         self.timer.add_callback(self.tick)
         self._keys: dict[str, Callable[[], None]] = {}
         self._moving: list[Artist] = []
         self._background: Any = None
 
         # In axes of its own, because a saved figure leaves out moving text that has none.
-        banner = figure.add_axes((0.28, 0.925, 0.7, 0.05))
+        banner = figure.add_axes((0.25, 0.925, 0.73, 0.05))
         banner.set_axis_off()
         banner.set_navigate(False)
         self.status = banner.text(0, 0.5, "", size=11.5, va="center")
@@ -45,7 +45,7 @@ class View(ABC):
         self.add_button("Step", "right", self.step)
         self.add_button("Reset", "r", self.reset)
         keys = "Space plays and pauses, → steps, R resets."
-        figure.text(0.28, 0.025, f"{hint} {keys}".strip(), size=9, color=palette.GREY)
+        figure.text(0.25, 0.025, f"{hint} {keys}".strip(), size=9, color=palette.GREY)
         figure.canvas.mpl_connect("draw_event", self._on_draw)
         figure.canvas.mpl_connect("key_press_event", self._on_key)
         figure.canvas.mpl_connect("close_event", lambda _: self.timer.stop())
@@ -111,8 +111,12 @@ class View(ABC):
     def refresh(self) -> None:
         """Redraw everything, as is needed when a scale or a control has changed."""
         self.update()
-        self._background = None
+        self.rescaled()
         self.figure.canvas.draw_idle()
+
+    def rescaled(self) -> None:
+        """Have the next frame drawn from scratch."""
+        self._background = None
 
     def moves(self, *artists: Artist) -> None:
         """Name artists that change while playing. Only those are redrawn at each tick."""
@@ -127,15 +131,33 @@ class View(ABC):
         limits: tuple[float, float],
         value: float,
         on_change: Callable[[], None],
-        **options: Any,
-    ) -> Slider:
+        *,
+        decimals: int = 3,
+        fine: bool = False,
+    ) -> None:
+        """A `fine` slider has a square-root scale, which leaves room for small rates."""
         ax = self._control_axes(_SLIDER_HEIGHT, 0.03)
-        options |= {"valinit": value, "color": palette.BLUE, "initcolor": "none"}
-        slider = self.sliders[name] = Slider(ax, label, *limits, **options)
+        slider = self.sliders[name] = Slider(
+            ax,
+            label,
+            *limits,
+            valinit=value,
+            valstep=10**-decimals,
+            valfmt=f"%.{decimals}f",
+            color=palette.BLUE,
+            initcolor="none",
+        )
+        slider.drawon = False  # The callback redraws, once the plots have followed.
+        if fine:
+            scale = lambda x: np.sign(x) * np.sqrt(np.abs(x)), lambda x: x * np.abs(x)
+            ax.set_xscale("function", functions=scale)
         slider.label.set(position=(0, 1), ha="left", va="bottom", size=9.5)
         slider.valtext.set(position=(1, 1), ha="right", va="bottom", size=9.5, weight="bold")
         slider.on_changed(lambda _: on_change())
-        return slider
+
+    def value(self, name: str) -> Any:
+        """What a slider reads, free of the rounding noise in its steps."""
+        return round(float(self.sliders[name].val), 9)
 
     def remove_slider(self, name: str) -> None:
         slider = self.sliders.pop(name)
@@ -166,16 +188,13 @@ class View(ABC):
         button.on_clicked(lambda _: action())
         self.buttons[name], self._keys[key] = button, action
 
-    @contextmanager
-    def quietly(self) -> Iterator[None]:
+    def set_quietly(self, values: Mapping[str, float]) -> None:
         """Move sliders without setting off their callbacks."""
-        for slider in self.sliders.values():
+        for name, value in values.items():
+            slider = self.sliders[name]
             slider.eventson = False
-        try:
-            yield
-        finally:
-            for slider in self.sliders.values():
-                slider.eventson = True
+            slider.set_val(value)
+            slider.eventson = True
 
     def _control_axes(self, room: float, height: float) -> Axes:
         self.next_control -= room

@@ -1,0 +1,122 @@
+"""The explorer's equations: a model's curves, solved again whenever a slider moves."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+import ode
+from percolation.render import palette
+from percolation.render.explorer.view import View
+from percolation.render.figures import tidy
+
+POPULATION = 1000
+LONGEST = 730
+# What each parameter means, and where its slider ends.
+PARAMETERS = {
+    "beta": ("infection", 2),
+    "gamma": ("recovery", 1),
+    "sigma": ("onset", 1),
+    "mu": ("death", 0.5),
+    "isolation": ("", 1),
+    "gamma_q": ("release", 1),
+    "waning": ("", 0.2),
+    "vaccinations": ("a day", 50),
+    "efficacy": ("", 1),
+}
+_POINTS_A_DAY = 4
+_TICKS = 250  # At most so many frames for a whole run.
+
+
+class OdeView(View):
+    """The whole run is always drawn; playing traces over it, a day to a step."""
+
+    def __init__(self, figure: Figure) -> None:
+        super().__init__(figure, f"Rates are per day, among {POPULATION:,} people.")
+        self.day: int | None = None  # None is the last day, whichever that is.
+        self.lines: dict[str, Line2D] = {}
+        self._whole: dict[str, Line2D] = {}
+        self._rates: dict[str, float] = {}
+        self.add_choice("model", list(ode.MODELS), "sir", self._switch_model)
+        self.add_slider("days", "days", (10, LONGEST), 180, self._solve, decimals=0)
+        self.add_slider("infected", "infected at first", (1, 100), 1, self._solve, decimals=0)
+        self._parameters_top = self.next_control
+        self.plot = tidy(figure.add_axes((0.31, 0.15, 0.66, 0.68), xlabel="day", ylabel="people"))
+        self._switch_model()
+
+    @property
+    def shown_day(self) -> int:
+        days = int(self.solution.days)
+        return days if self.day is None else min(self.day, days)
+
+    @property
+    def finished(self) -> bool:
+        return self.shown_day == self.solution.days
+
+    def rewind(self) -> None:
+        self.day = 0
+
+    def advance(self) -> None:
+        self.day = self.shown_day + 1
+        if self.finished:
+            self.day = None
+
+    def steps_per_tick(self) -> int:
+        return int(self.solution.days) // _TICKS + 1
+
+    def update(self) -> None:
+        now = self.shown_day * _POINTS_A_DAY
+        for name, line in self.lines.items():
+            line.set_data(self.solution.t[: now + 1], self.solution[name][: now + 1])
+            line.set_markevery([now])
+        people = ", ".join(f"{name} = {self.solution[name][now]:,.0f}" for name in self.lines)
+        self.status.set_text(f"Day {self.shown_day}: {people}")
+
+    def _switch_model(self) -> None:
+        """Parameters keep their values from model to model, so that the two can be compared."""
+        model = ode.MODELS[self.chosen("model")]
+        for name in self.sliders.keys() & PARAMETERS.keys():
+            self.remove_slider(name)
+        self.next_control = self._parameters_top
+        for name in model.parameters:
+            meaning, most = PARAMETERS[name]
+            label = f"{name} ({meaning})" if meaning else name
+            value = self._rates.get(name, model.defaults[name])
+            self.add_slider(name, label, (0, most), value, self._solve, fine=name != "efficacy")
+
+        for line in list(self.plot.lines):
+            line.remove()
+        self.lines, self._whole = {}, {}
+        for name in model.compartments:
+            pen: dict[str, Any] = {"color": palette.COMPARTMENTS[name], "linewidth": 2.2}
+            (self._whole[name],) = self.plot.plot([], [], alpha=0.25, **pen)
+            (self.lines[name],) = self.plot.plot([], [], marker="o", label=name, **pen)
+        self.plot.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False)
+        self.moves(*self.lines.values())
+        self._solve()
+
+    def _solve(self) -> None:
+        model = ode.MODELS[self.chosen("model")]
+        rates = {name: self.value(name) for name in model.parameters}
+        self._rates |= rates
+        solution = self.solution = ode.solve(
+            model,
+            population=POPULATION,
+            initial={"I": self.value("infected")},
+            parameters=rates,
+            days=self.value("days"),
+            every=1 / _POINTS_A_DAY,
+        )
+        for name, line in self._whole.items():
+            line.set_data(solution.t, solution[name])
+        self.plot.set(xlim=(0, 1.01 * solution.days), ylim=(-0.02 * POPULATION, 1.03 * POPULATION))
+        r0, peak = solution.r0, solution.peak["I"]
+        self.plot.set_title(
+            f"R₀ = {f'{r0:.2f}' if np.isfinite(r0) else '∞'};  I peaks at {peak.value:,.0f} on day "
+            f"{peak.time:.0f};  {solution.attack_rate:.0%} are ever infected",
+            loc="left",
+            pad=32,
+            size=11.5,
+        )
+        self.refresh()

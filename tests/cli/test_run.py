@@ -1,0 +1,159 @@
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+import imageio.v3 as iio
+import numpy as np
+import pytest
+
+import percolation as pc
+
+RESULTS = ("trees", "burnt", "time", "percolated")
+WORKED_EXAMPLE = "1011\n1101\n0111\n1001\n"
+
+
+def results(source):
+    return [source[name] if isinstance(source, dict) else getattr(source, name) for name in RESULTS]
+
+
+def test_classic_mode_gives_the_classroom_numbers(cli):
+    fields = cli("run", "--size", 100, "-p", "0.6,0.7,1", "--seed", 1, "--classic", "--json").json
+    assert results(fields) == [[5762, 6722, 9604], [511, 3233, 9506], [66, 195, 99], [0, 1, 1]]
+    assert fields["p"] == [0.6, 0.7, 1]
+
+
+def test_every_option_reaches_the_engine_and_the_json(cli):
+    flags = "--size 30x40 -p 0.6 --seed 5 --trial 3 --rule moore --planting independent"
+    more = "--transmission 0.7 --ignite left --wrap --json"
+    fields = cli("run", *flags.split(), *more.split()).json
+    setting = {"ignite": "left", "wrap": True, "transmission": 0.7, "seed": 5, "trial": 3}
+    grid = pc.plant((30, 40), 0.6, seed=5, trial=3, planting="independent")
+    assert results(fields) == results(pc.burn(grid, "moore", **setting))
+    inputs = {"size": [30, 40], "p": 0.6, "rule": "moore", "planting": "independent", **setting}
+    assert inputs.items() <= fields.items()
+
+
+def test_a_drawn_seed_is_reported_and_repeats_the_run(cli):
+    first = cli("run").out
+    seed = first.splitlines()[0].split("seed ")[1]
+    assert cli("run", "--seed", seed).out == first
+    assert cli("run", "--json").json["seed"] != int(seed)
+
+
+def test_the_table(cli):
+    lines = cli("run", "--size", 100, "-p", 1, "--seed", 1).out.splitlines()
+    assert lines[0] == "100 x 100 grid, directed rule, seed 1"
+    assert lines[-1].split() == ["p", "=", "1", "9,604", "9,604", "100.0%", "99", "yes"]
+
+
+def test_a_map_is_burnt_and_its_name_stays_text(cli):
+    name = r"[red]$\x$.txt"
+    Path(name).write_text(WORKED_EXAMPLE)
+    fields = cli("run", "--grid", name, "--json").json
+    assert (results(fields), fields["seed"], fields["grid"]) == ([11, 11, 8, True], None, name)
+    assert cli("run", "--grid", name, "--invert", "--json").json["trees"] == 5
+    outcome = cli("run", "--grid", name, "--curve", "c.png", "--seed", 1)
+    assert outcome.code == 0
+    assert name in outcome.out
+    assert "change nothing" in outcome.err
+
+
+def test_a_saved_grid_burns_the_same(cli):
+    planted = cli("run", "--size", 30, "--save-grid", "g.csv", "--json").json
+    assert results(cli("run", "--grid", "g.csv", "--json").json) == results(planted)
+
+
+@pytest.mark.parametrize("densities", [[0.8], [0.5, 0.8]])
+def test_the_csv_holds_the_counts(cli, densities):
+    cli("run", "--size", 20, "-p", ",".join(map(str, densities)), "--seed", 1, "--csv", "c.csv")
+    heading, *rows = csv.reader(Path("c.csv").read_text().splitlines())
+    several = len(densities) > 1
+    assert heading == ["p"] * several + ["step", "standing", "burning", "burnt"]
+    expected = []
+    for p in densities:
+        fire = pc.burn(pc.plant(20, p, seed=1))
+        for t in range(fire.time):
+            counts = [np.count_nonzero(fire.frame(t) == code) for code in (1, 2, 3)]
+            expected.append([str(value) for value in [p] * several + [t, *counts]])
+    assert rows == expected
+
+
+def test_pictures_are_the_librarys_and_json_stays_alone_on_standard_output(cli):
+    flags = "--size 12 -p 0.6,0.9 --seed 1 --with-curve --max-pixels 48 --max-frames 5 --fps 10"
+    files = "--gif a.gif --mp4 a.mp4 --png a.png --arrival b.png --curve c.svg"
+    outcome = cli("run", *flags.split(), *files.split(), "--json")
+    assert outcome.json["trees"] == [60, 90]
+    assert sorted(path.name for path in Path().iterdir()) == sorted(files.split()[1::2])
+    assert "burning (right scale)" in Path("c.svg").read_text()
+    assert "thinned" in outcome.err
+
+    fires = [pc.burn(pc.plant(12, p, seed=1)) for p in (0.6, 0.9)]
+    with pytest.warns(UserWarning, match="thinned"):
+        pc.save_gif(fires, "d.gif", curve=True, max_pixels=48, max_frames=5, fps=10)
+    assert Path("a.gif").read_bytes() == Path("d.gif").read_bytes()
+    assert np.array_equal(iio.imread("a.png"), iio.imread("a.gif", index=None)[-1])
+
+
+@pytest.mark.parametrize(
+    ("text", "why"), [("11\n00\n", "no tree to light at 'bottom'"), ("00\n00\n", "has no trees")]
+)
+def test_a_fire_that_never_starts_says_so(cli, text, why):
+    Path("g.txt").write_text(text)
+    outcome = cli("run", "--grid", "g.txt", "--gif", "a.gif")
+    assert outcome.code == 0
+    assert "Nothing ignited" in outcome.err
+    assert why in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("-p 60", "write 0.6"),
+        ("-p nan", "not nan"),
+        ("-p 0:1:0.01", "percolation sweep"),
+        ("--size 2", "at least 3"),
+        ("--size 1000000", "memory"),
+        ("--rule hexagonal", "unknown rule"),
+        ("--ignite 500,2", "cannot ignite"),
+        ("--classic --rule moore", "classic mode"),
+        ("--grid g.txt -p 0", "-p plants a random forest"),
+        ("--grid g.txt --size 100", "--size plants a random forest"),
+        ("--grid g.txt --planting independent", "--planting plants"),
+        ("--grid g.txt --save-grid g.txt", "named twice"),
+        ("--grid missing.txt", "missing.txt"),
+        ("--invert", "name one with --grid"),
+        ("--encoding utf-8", "name one with --grid"),
+        ("--png a.png --curve a.png", "named twice"),
+        ("--gif a.mp4", "must end in .gif"),
+        ("--png a.jpg", "must end in .png"),
+        ("--arrival a.gif", "must end in .png"),
+        ("--save-grid a.xlsx", "must end in"),
+        ("--gif nowhere/a.gif", "does not exist"),
+        ("-p 0.5,0.6 --save-grid a.txt", "saves one forest"),
+        ("--with-curve", "does nothing without --gif, --mp4 or --png"),
+        ("--png a.png --fps 10", "does nothing without --gif or --mp4"),
+        ("--gif a.gif --max-frames 0", "at least 2"),
+        ("--gif a.gif --max-pixels 0", "at least 16"),
+    ],
+)
+def test_bad_input_exits_2_before_anything_is_printed_or_written(cli, flags, message):
+    Path("g.txt").write_text(WORKED_EXAMPLE)
+    outcome = cli("run", "--csv", "c.csv", *flags.split())
+    assert (outcome.code, outcome.out) == (2, "")
+    assert message in outcome.err
+    assert [path.name for path in Path().iterdir()] == ["g.txt"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "loaded"),
+    [("run --help", "[]"), ("run --size 9 --gif a.gif --png a.png --csv a.csv", "['numba']")],
+)
+def test_heavy_libraries_load_only_when_needed(tmp_path, arguments, loaded):
+    script = (
+        "import atexit, sys; from percolation.cli import main; "
+        "atexit.register(lambda: print(sorted({'numba', 'matplotlib'} & set(sys.modules)))); main()"
+    )
+    command = [sys.executable, "-c", script, *arguments.split()]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == loaded

@@ -1,0 +1,70 @@
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.colors import to_hex
+
+import percolation as pc
+from percolation.render import palette
+from percolation.render.figures import new_figure
+
+pytestmark = pytest.mark.filterwarnings("error")
+PLOTS = [pc.plot_fire, pc.plot_arrival, pc.plot_curve]
+
+
+@pytest.fixture(scope="module")
+def fire():
+    return pc.burn(pc.plant((20, 30), 0.75, seed=1))
+
+
+@pytest.fixture
+def ax():
+    return new_figure(4, 3).add_subplot()
+
+
+def test_plot_fire_draws_a_frame_in_the_palette(fire, ax):
+    (image,) = pc.plot_fire(fire, step=4, ax=ax).images
+    assert np.array_equal(image.get_array(), fire.frame(4))
+    for code, colour in palette.CELLS.items():
+        assert to_hex(image.to_rgba(np.array([code]))[0]) == colour.lower()
+    assert ax.get_ylim() == (19.5, -0.5)
+
+
+def test_plot_arrival_colours_the_burnt_cells_only(fire, ax):
+    times = pc.plot_arrival(fire, ax=ax).images[-1]
+    assert np.array_equal(times.get_array().filled(-1), fire.arrival)
+    assert np.array_equal(times.get_array().mask, fire.arrival < 0)
+    assert times.get_clim() == (0, fire.arrival.max())
+
+
+def test_the_burning_curve_is_read_off_the_right_scale(fire, ax):
+    pc.plot_curve(fire, ax=ax).figure.draw_without_rendering()
+    assert np.array_equal([line.get_ydata() for line in ax.lines], fire.counts)
+    burning, (right,) = ax.lines[1], ax.child_axes
+    heights = burning.get_transform().transform(burning.get_xydata())[:, 1]
+    read = np.interp(heights, ax.bbox.intervaly, right.get_ylim())
+    assert read == pytest.approx(fire.counts.burning, abs=1e-6)
+    assert right.get_ylim()[1] < ax.get_ylim()[1]
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_plots_make_their_own_axes_and_leave_settings_alone(plot, fire):
+    before = dict(matplotlib.rcParams)
+    ax = plot(fire)
+    assert ax.figure is pyplot.gcf()
+    assert dict(matplotlib.rcParams) == before
+    pyplot.close(ax.figure)
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+@pytest.mark.parametrize(("size", "p"), [(3, 0), (3, 1), ((70_000, 3), 1)])
+def test_odd_fires_are_drawn_on_axes_of_a_useful_size(plot, size, p, ax):
+    assert plot(pc.burn(pc.plant(size, p, seed=1)), ax=ax) is ax
+    ax.figure.draw_without_rendering()
+    assert min(ax.bbox.size) > 100
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_a_grid_is_not_a_fire(plot, fire):
+    with pytest.raises(ValueError, match="expected a Fire"):
+        plot(fire.grid)
