@@ -7,8 +7,9 @@ from ode.notebook import html_table
 from percolation.agents.settings import CONTACT_REACH, STATES, Settings, settings_for
 from percolation.checks import fits_in_memory, seed_or_random, whole_number
 from percolation.kernels import agents as kernels
+from percolation.kernels.agent_contacts import room_for
 
-BYTES_A_PERSON = 120  # At worst, with the hash table of a sparse board.
+BYTES_A_PERSON = 90  # On the board that needs most.
 
 
 class AgentWorld:
@@ -73,11 +74,14 @@ class AgentWorld:
         fits_in_memory(f"a board of {people:,} people", BYTES_A_PERSON * people, "use fewer people")
         self.settings, self.seed, self.run, self.turn = settings, seed, run, 0
         self._x, self._y = np.empty(people), np.empty(people)
-        self._state = np.full(people, kernels.SUSCEPTIBLE, np.uint8)
-        self._state[: settings.infected] = kernels.INFECTED
+        self._state = np.empty(people, np.uint8)
         self._counts = np.array([[settings.susceptible, settings.infected, 0, 0]], np.int32)
-        self._workspace = kernels.workspace_for(people, settings.size)
+        self._roll, self._room = np.empty(people + 1, np.uint32), room_for(people, settings.size)
         kernels.scatter(self._x, self._y, settings.size, seed, run)
+        # Numbering people from the top down keeps neighbours close in memory, for they move
+        # slowly. The places stay uniform, since x and y are independent.
+        self._y.sort()
+        kernels.choose_cases(self._state, settings.infected, seed, run)
 
     @property
     def x(self) -> NDArray[np.float64]:
@@ -120,7 +124,8 @@ class AgentWorld:
                 self.run,
                 self.turn,
                 self._counts[self.turn : end + 1],
-                self._workspace,
+                self._roll,
+                self._room,
             )
 
     def change(

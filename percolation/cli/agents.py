@@ -174,7 +174,8 @@ def _print_ending(result: "AgentRuns") -> None:
 
     errors = " (± one standard error)" if result.runs > 1 else ""
     ending = "Stopped" if result.unfinished else "Over"
-    output.say(f"\n{ending} after {mean('turns')} turns{errors}:")
+    unit = "turn" if mean("turns") == "1" else "turns"
+    output.say(f"\n{ending} after {mean('turns')} {unit}{errors}:")
     for name in _STATES:
         if name != "infected" or result.unfinished:
             share = getattr(result, name) / result.settings.people

@@ -1,7 +1,7 @@
 """The turns of the agent-based epidemic.
 
-Each random number is fixed by (seed, run, turn, person), and only arithmetic that IEEE 754 rounds one
-way is used, so a run is the same on any machine and however its turns are split between calls.
+Each random number is fixed by (seed, run, turn, person), and all arithmetic is of the kind that
+IEEE 754 rounds one way, so a run is the same on any machine and however it is split between calls.
 """
 
 import math
@@ -9,21 +9,20 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from percolation.kernels.jit import helper, kernel
-from percolation.kernels.keys import draw, mix, stream_key
+from percolation.kernels.agent_contacts import Board, Floats, People, Room, count_contacts
+from percolation.kernels.jit import helper, kernel, routine
+from percolation.kernels.keys import draw, stream_key
 
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD = range(4)
-PLACES, MOVES, LUCK = range(3)  # The layers of random numbers.
+PLACES, FIRST_CASES, MOVES, LUCK = range(4)  # The layers of random numbers.
 
-Floats = NDArray[np.float64]
-Cells = NDArray[np.int64]
-Counts = NDArray[np.int32]
-Board = tuple[int, int]
+States = NDArray[np.uint8]
 
-# Up to this many cells a person, the census has a slot for every cell; beyond, it is a hash table.
-DENSE_CELLS_A_PERSON = 16
-_VACANT = -1
-_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8)))
+# Taylor coefficients of sin(a) / a and cos(a) in powers of a², highest first.
+_SERIES = tuple(
+    ((-1) ** k / math.factorial(2 * k + 1), (-1) ** k / math.factorial(2 * k))
+    for k in reversed(range(8))
+)
 
 
 @kernel
@@ -37,67 +36,110 @@ def scatter(x: Floats, y: Floats, board: Board, seed: int, run: int) -> None:
 
 
 @kernel
+def choose_cases(state: States, cases: int, seed: int, run: int) -> None:
+    """Infect this many people, every choice equally likely (Knuth's Algorithm S)."""
+    stream = stream_key(seed, run, FIRST_CASES)
+    for person in range(state.size):
+        chosen = _uniform(stream, person) * (state.size - person) < cases
+        state[person] = INFECTED if chosen else SUSCEPTIBLE
+        cases -= chosen
+
+
+@kernel
 def play(
     x: Floats,
     y: Floats,
-    state: NDArray[np.uint8],
+    state: States,
     board: Board,
     reach: int,
     chances: tuple[float, float, float],
     seed: int,
     run: int,
     first_turn: int,
-    counts: Counts,
-    workspace: tuple[NDArray[np.uint32], Cells, Counts],
+    counts: NDArray[np.int32],
+    roll: People,
+    room: Room,
 ) -> int:
     """Play a turn for each row of `counts` after the first, until nobody is infected.
 
     Row 0 holds the people in each state now; each turn fills the next. Returns the turns played.
+    `roll` and `room` are space to work in; `roll` has one place more than there are people.
     """
     infection, death, recovery = chances
-    roll, keys, census = workspace
     moves, fortunes = stream_key(seed, run, MOVES), stream_key(seed, run, LUCK)
     for turn in range(counts.shape[0] - 1):
         if counts[turn, INFECTED] == 0:
             return turn
         _move(x, y, state, board, draw(moves, first_turn + turn))
-        luck = draw(fortunes, first_turn + turn)
         # Both lists are made before anybody changes state, so a new case waits for the next turn.
-        susceptible = _list_of(SUSCEPTIBLE, state, roll)
-        infected = _list_of(INFECTED, state, roll[susceptible.size :])
-
-        cases = 0
-        if susceptible.size > 0:
-            table = _take_census(x, y, infected, board, keys, census)
-            for person in susceptible:
-                contacts = _infected_near(int(y[person]), int(x[person]), board, reach, table)
-                if contacts > 0:
-                    caught = _uniform(luck, person) >= _power(1 - infection, contacts)
-                    state[person] = INFECTED if caught else SUSCEPTIBLE
-                    cases += caught
-
-        deaths = removals = 0
-        for person in infected:
-            fate = _uniform(luck, person)
-            dies, leaves = fate < death, fate < death + recovery
-            state[person] = INFECTED + leaves + dies
-            deaths += dies
-            removals += leaves
-
+        infected = _list_of(INFECTED, state, roll)
+        susceptible = _list_of(SUSCEPTIBLE, state, roll[infected.size :])
+        exposed, contacts = count_contacts(x, y, susceptible, infected, board, reach, room)
+        luck = draw(fortunes, first_turn + turn)
+        cases = _infect(state, exposed, contacts, infection, luck)
+        recoveries, deaths = _end_cases(state, infected, death, recovery, luck)
         counts[turn + 1, SUSCEPTIBLE] = susceptible.size - cases
-        counts[turn + 1, INFECTED] = infected.size + cases - removals
-        counts[turn + 1, RECOVERED] = counts[turn, RECOVERED] + removals - deaths
+        counts[turn + 1, INFECTED] = infected.size + cases - recoveries - deaths
+        counts[turn + 1, RECOVERED] = counts[turn, RECOVERED] + recoveries
         counts[turn + 1, DEAD] = counts[turn, DEAD] + deaths
     return counts.shape[0] - 1
 
 
-def workspace_for(people: int, board: Board) -> tuple[NDArray[np.uint32], Cells, Counts]:
-    """Room for `play` to work in: a roll of people, and the keys and counts of the census."""
-    roll = np.empty(people + 1, np.uint32)
-    cells = board[0] * board[1]
-    if cells <= DENSE_CELLS_A_PERSON * people:
-        return roll, np.empty(0, np.int64), np.empty(cells, np.int32)
-    return roll, np.empty(8 * people, np.int64), np.empty(8 * people, np.int32)
+# The step is (cos a, sin a) for a uniform in [-pi, pi). It comes from the series for a / 4,
+# doubled twice, which is good to 1e-14, vectorises, and does not depend on the system's sine.
+@routine
+def _move(x: Floats, y: Floats, state: States, board: Board, stream: np.uint64) -> None:
+    rows, columns = board
+    for person in range(x.size):
+        quarter = np.int32(draw(stream, person)) * (math.pi / 2**33)
+        sine = cosine = 0.0
+        for sine_term, cosine_term in _SERIES:
+            sine = sine * (quarter * quarter) + sine_term
+            cosine = cosine * (quarter * quarter) + cosine_term
+        sine *= quarter
+        for _ in range(2):
+            sine, cosine = 2 * sine * cosine, cosine * cosine - sine * sine
+        stride = 0.0 if state[person] == DEAD else 1.0
+        x[person] = _wrap(x[person] + stride * cosine, columns)
+        y[person] = _wrap(y[person] + stride * sine, rows)
+
+
+@routine
+def _list_of(wanted: int, state: States, roll: People) -> People:
+    """The people in one state, found without a branch to mispredict."""
+    found = 0
+    for person in range(state.size):
+        roll[np.uint64(found)] = person
+        found += state[person] == wanted
+    return roll[:found]
+
+
+# A person in contact with k cases escapes them all with probability (1 - infection)^k, so one
+# draw for each person replaces a draw for each pair, however thick the crowd.
+@routine
+def _infect(
+    state: States, exposed: People, contacts: People, infection: float, luck: np.uint64
+) -> int:
+    cases = 0
+    for at, person in enumerate(exposed):
+        caught = _uniform(luck, person) >= _power(1 - infection, contacts[at])
+        state[person] = SUSCEPTIBLE + caught
+        cases += caught
+    return cases
+
+
+@routine
+def _end_cases(
+    state: States, infected: People, death: float, recovery: float, luck: np.uint64
+) -> tuple[int, int]:
+    deaths = endings = 0
+    for person in infected:
+        fate = _uniform(luck, person)
+        dies, ends = fate < death, fate < death + recovery
+        state[person] = INFECTED + ends + dies
+        deaths += dies
+        endings += ends
+    return endings - deaths, deaths
 
 
 @helper
@@ -107,93 +149,9 @@ def _uniform(stream: np.uint64, counter: int) -> float:
 
 @helper
 def _wrap(place: float, side: int) -> float:
-    place += side if place < 0 else -side if place >= side else 0
-    return place if 0 <= place < side else 0.0  # Rounding can land on the far edge.
-
-
-# The step is (cos a, sin a) for a uniform in [-pi, pi). It comes from a series for sin(a / 4),
-# doubled twice, which is good to 1e-15, vectorises, and does not depend on the system's sine.
-@helper
-def _move(x: Floats, y: Floats, state: NDArray[np.uint8], board: Board, stream: np.uint64) -> None:
-    rows, columns = board
-    for person in range(x.size):
-        quarter = (_uniform(stream, person) - 0.5) * (math.pi / 2)
-        sine = 0.0
-        for coefficient in _SINE_SERIES:
-            sine = sine * (quarter * quarter) + coefficient
-        sine *= quarter
-        cosine = math.sqrt(1 - sine * sine)
-        for _ in range(2):
-            sine, cosine = 2 * sine * cosine, 1 - 2 * sine * sine
-        stride = 0.0 if state[person] == DEAD else 1.0
-        x[person] = _wrap(x[person] + stride * cosine, columns)
-        y[person] = _wrap(y[person] + stride * sine, rows)
-
-
-@helper
-def _list_of(wanted: int, state: NDArray[np.uint8], room: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """The people in one state, found without a branch to mispredict."""
-    found = 0
-    for person in range(state.size):
-        room[np.uint64(found)] = person
-        found += state[person] == wanted
-    return room[:found]
-
-
-# A person in contact with k infected people escapes them all with probability (1 - infection)^k,
-# so a count of the infected in each cell replaces a visit to every pair, however thick the crowd.
-# Invariant: census[_slot(cell)] is that count, and a hash table is at most a quarter full.
-@helper
-def _take_census(
-    x: Floats, y: Floats, infected: NDArray[np.uint32], board: Board, keys: Cells, census: Counts
-) -> tuple[Cells, Counts]:
-    if keys.size > 0:
-        slots = 4
-        while slots < 4 * infected.size:
-            slots *= 2
-        keys, census = keys[:slots], census[:slots]
-        keys[:] = _VACANT
-    census[:] = 0
-    for person in infected:
-        cell = int(y[person]) * board[1] + int(x[person])
-        slot = _slot(cell, keys)
-        census[slot] += 1
-        if keys.size > 0:
-            keys[slot] = cell
-    return keys, census
-
-
-@helper
-def _slot(cell: int, keys: Cells) -> np.uint64:
-    if keys.size == 0:
-        return np.uint64(cell)
-    mask = np.uint64(keys.size - 1)
-    slot = mix(np.uint64(cell)) & mask
-    while keys[slot] != cell and keys[slot] != _VACANT:
-        slot = (slot + np.uint64(1)) & mask
-    return slot
-
-
-@helper
-def _infected_near(
-    row: int, column: int, board: Board, reach: int, table: tuple[Cells, Counts]
-) -> int:
-    rows, columns = board
-    keys, census = table
-    if reach == 0:
-        return census[_slot(row * columns + column, keys)]
-    total = 0
-    # On a side of one or two cells the neighbours coincide, and each counts once.
-    for down in range(min(3, rows)):
-        for across in range(min(3, columns)):
-            cell = _around(row + down - 1, rows) * columns + _around(column + across - 1, columns)
-            total += census[_slot(cell, keys)]
-    return total
-
-
-@helper
-def _around(index: int, side: int) -> int:
-    return side - 1 if index < 0 else 0 if index == side else index
+    length = float(side)
+    place += (length if place < 0 else 0.0) - (length if place >= length else 0.0)
+    return place if (place >= 0) & (place < length) else 0.0  # Rounding can land on the far edge.
 
 
 @helper
