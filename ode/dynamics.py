@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,28 @@ class Dynamics:
                 t, population, *state[:size].tolist(), *map(partial(value_on, t), values)
             )
         return lambda t, state: rates(t, population, *state[:size].tolist(), *values)
+
+    def slope(
+        self, start: float, values: Sequence[Value], empty: list[int] | None
+    ) -> Callable[[float, np.ndarray], Any]:
+        """d(state)/dt, in days since `start` so that a tiny first step is not lost to rounding.
+
+        The `empty` compartments give no more than they receive. For a solver that cannot watch
+        for them (None), the last people leave smoothly, within a millionth of a day.
+        """
+        if not (self.drained or self.counts_spared or any(map(callable, values))):
+            slopes, population, size = self.model._slopes, self.scenario.population, self.size
+            return lambda t, state: slopes(start + t, population, *state.tolist()[:size], *values)
+        rates = self.flow_rates(values)
+
+        def slope(elapsed: float, state: np.ndarray) -> np.ndarray:
+            moved = rates(start + elapsed, state)
+            stock = dict.fromkeys(empty or (), 0.0)
+            if empty is None:
+                stock = {row: n for row in self.drained if (n := 1e6 * state[row]) < sum(moved)}
+            return self.change(state, self.rationed(moved, stock) if stock else moved)
+
+        return slope
 
     def change(self, state: np.ndarray, moved: Sequence[float] | np.ndarray) -> np.ndarray:
         """The change in the state when so many people take each flow."""

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-LONGEST_FORMULA = 500
-
 FUNCTIONS: dict[str, Any] = {
     **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "abs")},
     "min": lambda *values: reduce(np.minimum, values),
@@ -44,10 +42,10 @@ def evaluate(formula: str, t: float = 0.0) -> float:
 
 def _parse(formula: str) -> ast.expr:
     problem = ValueError(
-        f"cannot read {formula!r}: write a number with a decimal point, or a formula of up to "
-        f"{LONGEST_FORMULA} characters made of names, + - * / ** % and {', '.join(FUNCTIONS)}"
+        f"cannot read {formula!r}: write a number with a decimal point, or a formula made "
+        f"of names, + - * / ** % and {', '.join(FUNCTIONS)}"
     )
-    if not isinstance(formula, str) or len(formula) > LONGEST_FORMULA:
+    if not isinstance(formula, str) or "#" in formula:
         raise problem
     try:
         tree = ast.parse(formula.strip().replace("^", "**").replace("·", "*"), mode="eval").body
@@ -60,6 +58,6 @@ def _parse(formula: str) -> ast.expr:
                 if isinstance(node.value, bool) or not isinstance(node.value, int | float):
                     raise problem
                 node.value = float(node.value)  # Whole-number powers could take for ever.
-    except (SyntaxError, RecursionError, OverflowError):
+    except (SyntaxError, RecursionError, OverflowError, MemoryError):
         raise problem from None
     return tree

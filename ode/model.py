@@ -79,14 +79,7 @@ class Model:
 
     def equations(self) -> list[str]:
         """The differential equations, one line for each compartment."""
-        lines = []
-        for name in self.compartments:
-            terms = ""
-            for source, target, rate in self.flows:
-                term = f"({rate})" if "+" in rate or "-" in rate else rate
-                terms += f" - {term}" if source == name else f" + {term}" if target == name else ""
-            lines.append(f"d{name}/dt = {terms[3:] if terms[1] == '+' else '-' + terms[3:]}")
-        return lines
+        return [f"d{name}/dt = {self._balance(name)}" for name in self.compartments]
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {[tuple(flow) for flow in self.flows]})"
@@ -98,8 +91,25 @@ class Model:
     @property
     def _rates(self) -> Callable[..., tuple]:
         """The rate of every flow, as a function of (t, N, *compartments, *parameters)."""
-        arguments = ("t", "N", *self.compartments, *self.parameters)
-        return compile_formulas(tuple(flow.rate for flow in self.flows), arguments)
+        return self._compiled(flow.rate for flow in self.flows)
+
+    @property
+    def _slopes(self) -> Callable[..., tuple]:
+        """The same, with each compartment's slope before the rates."""
+        return self._compiled(
+            [*map(self._balance, self.compartments), *(f.rate for f in self.flows)]
+        )
+
+    def _compiled(self, formulas: Iterable[str]) -> Callable[..., tuple]:
+        return compile_formulas(tuple(formulas), ("t", "N", *self.compartments, *self.parameters))
+
+    def _balance(self, name: str) -> str:
+        """The formula for a compartment's inflows less its outflows."""
+        terms = ""
+        for source, target, rate in self.flows:
+            term = f"({rate.strip()})" if set(rate) & set("+-%") else rate.strip()
+            terms += f" - {term}" if source == name else f" + {term}" if target == name else ""
+        return terms[3:] if terms[1] == "+" else "-" + terms[3:]
 
     @cached_property
     def _stoichiometry(self) -> np.ndarray:

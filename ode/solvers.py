@@ -45,15 +45,13 @@ def sample_equations(dynamics: Dynamics, times: np.ndarray) -> np.ndarray:
     """The states at rising `times` alone. Ten times as fast as a trajectory, for fitting."""
     from scipy.integrate import odeint
 
-    if dynamics.drained:
-        return solve_equations(dynamics, max(times[-1], 1e-9)).at(times)
     state = dynamics.start
     states = np.tile(state, (len(times), 1))
     for start, end, values in dynamics.scenario.spans(times[-1]):
         inside = (times > start) & (times <= end)
         with _failures_explained(dynamics):
             run = odeint(
-                _slope(dynamics, start, values, empty=[]),
+                dynamics.slope(start, values, empty=None),
                 state,
                 np.concatenate([[start], times[inside], [end]]) - start,
                 tfirst=True,
@@ -115,7 +113,7 @@ def _until_event(
     from scipy.integrate import solve_ivp
 
     empty = [row for row in dynamics.drained if state[row] <= 0]
-    slope, calls = _slope(dynamics, start, values, empty), count()
+    slope, calls = dynamics.slope(start, values, empty), count()
     varies = _varies(dynamics, values)
     budget = MOST_STEPS // 4 + varies * 10 * (end - start) / LONGEST_STEP_WHEN_VARYING
 
@@ -147,19 +145,6 @@ def _until_event(
         if lowest.min() < -1e-7 * dynamics.scenario.population:
             raise ArithmeticError(f"{dynamics.model.compartments[lowest.argmin()]} went negative")
     return run
-
-
-def _slope(
-    dynamics: Dynamics, start: float, values: Sequence[Value], empty: list[int]
-) -> Callable[[float, np.ndarray], np.ndarray]:
-    """d(state)/dt in days since `start`, where a first tiny step is not lost to rounding."""
-    rates, change = dynamics.flow_rates(values), dynamics.change
-    if not empty:
-        return lambda elapsed, state: change(state, rates(start + elapsed, state))
-    stock = dict.fromkeys(empty, 0.0)
-    return lambda elapsed, state: change(
-        state, dynamics.rationed(rates(start + elapsed, state), stock)
-    )
 
 
 def _switch(dynamics: Dynamics, row: int, empty: bool) -> Callable[[float, np.ndarray], float]:

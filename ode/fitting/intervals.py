@@ -30,7 +30,8 @@ class Uncertainty:
 
         jacobian = _derivatives(problem, problem.expected, best.x) / spread[:, None]
         left, strengths, right = np.linalg.svd(jacobian, full_matrices=False)
-        seen = strengths > max(2e-6 * strengths[0], 1e-7 * np.linalg.norm(expected / spread))
+        self.resolution = 1e-5 * float(np.linalg.norm(expected / spread))
+        seen = strengths > max(2e-6 * strengths[0], self.resolution / 100)
         self.blind = right[~seen]  # Directions in which the expected counts do not change.
         self.response = (right[seen].T / strengths[seen]) @ left[:, seen].T  # d(estimate)/d(error)
         self.leverage = np.minimum((left[:, seen] ** 2).sum(axis=1), 0.9)
@@ -41,21 +42,22 @@ class Uncertainty:
         gradient = _derivatives(self.problem, quantity, self.best.x)
         if not gradient.any():
             return centre, centre
-        influence = gradient @ self.response
-        if np.linalg.norm(self.blind @ gradient) > 0.01 or not influence.any():
-            return -np.inf, np.inf
-
-        reach = self._reach(influence)
-        width = reach * np.linalg.norm(influence)
+        influence, unseen = gradient @ self.response, self.blind @ gradient
+        if np.linalg.norm(unseen) > 0.01 * np.linalg.norm(gradient):
+            reach, width = max(self._assumed_reach(), self.resolution), 1.0
+            path = unseen @ self.blind / (unseen @ unseen)
+        else:
+            reach = max(self._assumed_reach(), self._measured_reach(influence))
+            width = reach * float(np.linalg.norm(influence))
+            path = self.response @ influence / (influence @ influence)
         if width < 1e-3:  # Too narrow for the model's curvature to show.
             return centre - width, centre + width
-        path = self.response @ influence / (influence @ influence)
         low, high = (self._profile_end(quantity, path, reach, side * width) for side in (-1, 1))
         return centre - low, centre + high
 
     def rivals(self, others: list[Optimum]) -> list[Optimum]:
         """The other optima that fit about as well as the best."""
-        allowed = 4 * self._typical_variance()
+        allowed = max(self._assumed_reach(), self.resolution) ** 2
         return [other for other in others if other.cost < self.best.cost + allowed]
 
     def misses_in_runs(self) -> bool:
@@ -70,17 +72,21 @@ class Uncertainty:
             return float(self.errors @ self.errors / self.freedom)
         return 1.0 if self.loss.name == "poisson" else 1 + len(self.best.x) / self.freedom
 
-    def _reach(self, influence: np.ndarray) -> float:
-        """The root of the rise in the loss at the ends of a 95% interval."""
+    def _assumed_reach(self) -> float:
+        """The root of the rise in the loss at an interval's ends, if the loss suits the noise."""
+        from scipy.special import stdtrit
+
+        return float(stdtrit(self.freedom, 0.975) * np.sqrt(self._typical_variance()))
+
+    def _measured_reach(self, influence: np.ndarray) -> float:
+        """The same from the scatter of the counts, each weighed by its pull on the estimate."""
         from scipy.special import stdtrit
 
         weights = influence**2 / (influence @ influence)
         variance = weights @ (self.errors / (1 - self.leverage)) ** 2
         # Satterthwaite: a variance that rests on a few counts has few degrees of freedom.
         freedom = min(1 / (weights @ weights), self.freedom)
-        measured = stdtrit(freedom, 0.975) * np.sqrt(variance)
-        assumed = stdtrit(self.freedom, 0.975) * np.sqrt(self._typical_variance())
-        return float(max(measured, assumed))
+        return float(stdtrit(freedom, 0.975) * np.sqrt(variance))
 
     def _profile_end(
         self, quantity: Quantity, path: np.ndarray, reach: float, width: float
@@ -103,7 +109,7 @@ class Uncertainty:
                 return np.append(residuals(problem, self.loss, x), stiffness * slack)
 
             guess = inside[1] + side * (distance - inside[0]) * path
-            tolerance = min(1e-3 * reach**2 / self.best.cost, 1e-3)
+            tolerance = 1e-2 * reach**2 / (self.best.cost + reach**2)
             x = descend(problem, held, guess, tolerance=tolerance, patience=25).x
             cost = np.sum(residuals(problem, self.loss, x) ** 2)
             share = float(np.sqrt(max(cost - self.best.cost, 0)) / reach)

@@ -5,7 +5,7 @@ as much as a peak of ten million. The chosen loss then finishes from the best ro
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,17 +32,25 @@ def search(
     """The optima found, best first, and the loss with its dispersion estimated."""
     observed = problem.observations.values
     low, high = problem.likely
-    spread = low + (high - low) * _evenly_spread(_GUESSES_PER_UNKNOWN * len(low), len(low))
+    # The seed is fixed, so that a fit is the same every time.
+    spread = np.random.default_rng(0).uniform(
+        low, high, (_GUESSES_PER_UNKNOWN * len(low), len(low))
+    )
     tried = [(x, _expected(problem, x)) for x in spread]
 
     def ranked(loss: Loss) -> list[np.ndarray]:
         costs = [np.sum(loss.residuals(observed, expected) ** 2) for _, expected in tried]
         return [tried[index][0] for index in np.argsort(costs)]
 
-    rough = _distinct(
-        descend(problem, partial(residuals, problem, _ROUGH), x, tolerance=1e-4, patience=40)
-        for x in ranked(_ROUGH)[: 2 + len(low)]
-    )
+    matches: list[Optimum] = []
+    for x in ranked(_ROUGH)[: 3 + 2 * len(low)]:
+        matches.append(
+            descend(problem, partial(residuals, problem, _ROUGH), x, tolerance=1e-4, patience=40)
+        )
+        least = min(match.cost for match in matches)
+        if sum(match.cost <= 1.001 * least + 1e-6 for match in matches) >= max(len(low), 2):
+            break  # With more unknowns, more starts must agree before the search is trusted.
+    rough = _distinct(matches)
     loss = _refined(problem, loss, rough[0].x)
     starts = [*(optimum.x for optimum in rough[:3]), ranked(loss)[0], *guesses]
     optima = _distinct(descend(problem, partial(residuals, problem, loss), x) for x in starts)
@@ -65,33 +73,35 @@ def descend(
     residuals: Residuals,
     x: np.ndarray,
     *,
-    tolerance: float = 1e-9,
+    tolerance: float = 1e-8,
     patience: int = 150,
 ) -> Optimum:
     """The nearest minimum of the sum of squares, within the problem's bounds."""
     from scipy.optimize import least_squares
 
-    # SciPy scales its difference steps and its first stride by |x|, which means nothing for a
-    # logarithm. Shifting the start to 1 makes both absolute.
+    # SciPy's first stride is |x|, which means nothing for a logarithm; it is given x − shift = 1.
     shift = np.clip(x, *problem.bounds) - 1
+    low, high = problem.bounds - shift
+
+    @lru_cache(maxsize=1)  # The Jacobian is taken where the residuals have just been.
+    def shifted(*moved: float) -> np.ndarray:
+        return residuals(np.clip(moved + shift, *problem.bounds))
+
+    def jacobian(moved: np.ndarray) -> np.ndarray:
+        here, steps = shifted(*moved), np.diag(np.where(moved + 1e-6 > high, -1e-6, 1e-6))
+        return np.array([(shifted(*(moved + step)) - here) / step.sum() for step in steps]).T
+
     result = least_squares(
-        lambda shifted: residuals(np.clip(shifted + shift, *problem.bounds)),
-        np.clip(np.ones(len(x)), *(problem.bounds - shift)),
-        jac=lambda shifted: _jacobian(problem, residuals, shifted + shift),
-        bounds=problem.bounds - shift,
+        lambda moved: shifted(*moved),
+        np.clip(np.ones(len(x)), low, high),
+        jac=jacobian,
+        bounds=(low, high),
         ftol=tolerance,
         xtol=max(tolerance, 1e-8),
         gtol=1e-14,
         max_nfev=patience,
     )
     return Optimum(np.clip(result.x + shift, *problem.bounds), 2 * result.cost, result.status > 0)
-
-
-def _jacobian(problem: Problem, residuals: Residuals, x: np.ndarray) -> np.ndarray:
-    from scipy.optimize import approx_fprime
-
-    x = np.clip(x, *problem.bounds)
-    return approx_fprime(x, residuals, np.where(x + 1e-6 > problem.bounds[1], -1e-6, 1e-6))
 
 
 def _expected(problem: Problem, x: np.ndarray) -> np.ndarray:
@@ -113,9 +123,3 @@ def _distinct(optima: Iterable[Optimum]) -> list[Optimum]:
         if all(np.abs(optimum.x - other.x).max() > 0.02 for other in kept):
             kept.append(optimum)
     return kept
-
-
-def _evenly_spread(count: int, dimensions: int) -> np.ndarray:
-    from scipy.stats.qmc import Halton
-
-    return Halton(dimensions, scramble=False).random(count + 1)[1:]
