@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, NoNorm
+from matplotlib.colors import ListedColormap
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
@@ -19,10 +19,10 @@ from percolation.fire import Fire
 from percolation.render import palette
 from percolation.render.figures import axes_or_new, literal, new_figure, save_figure, tidy
 from percolation.render.frames import CELL_COLOURS, Scale, fire_frames, first_arrivals
-from percolation.render.scenes import check_fire, panel_grid
+from percolation.render.limits import PIXELS
+from percolation.render.scenes import check_fire, panel_grid, warn_of_thinning
 
 STATES = {TREE: "standing", BURNING: "burning", BURNT: "burnt", EMPTY: "empty"}
-IMAGE_PIXELS = 400  # About what axes have; Matplotlib would thin a larger grid past its front.
 _LONGEST_SQUARE = 12  # Cells are square until the grid is this many times as long as it is wide.
 
 
@@ -43,7 +43,7 @@ def plot_fire(fire: Fire, *, step: int | None = None, ax: Axes | None = None) ->
     check_fire(fire)
     step = fire.time - 1 if step is None else whole_number("step", step, 0)
     ax = axes_or_new(ax, 5.6, 5.4)
-    block = Scale.fitting(fire.arrival.shape, IMAGE_PIXELS).block
+    block = _block(fire)
     show_cells(ax, next(fire_frames(fire, [step], block)), fire.arrival.shape)
     ax.set(xlabel="column", ylabel="row")
     ax.legend(handles=swatches(), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
@@ -58,7 +58,7 @@ def plot_arrival(fire: Fire, *, ax: Axes | None = None) -> Axes:
     check_fire(fire)
     ax = axes_or_new(ax, 6.2, 5.2)
     shape = fire.arrival.shape
-    block = Scale.fitting(shape, IMAGE_PIXELS).block
+    block = _block(fire)
     unburnt = ListedColormap(
         [palette.UNBURNT if code == TREE else "white" for code in range(len(CELL_COLOURS))]
     )
@@ -67,7 +67,7 @@ def plot_arrival(fire: Fire, *, ax: Axes | None = None) -> Axes:
     image = _show(ax, times, shape)
     image.set(cmap=colormaps["plasma"], clim=(0, max(fire.time - 2, 1)))
     bar = ax.figure.colorbar(image, ax=ax, label="step at which it caught fire", shrink=0.85)
-    bar.locator = MaxNLocator(integer=True)
+    bar.locator = _whole_ticks()
     ax.set(xlabel="column", ylabel="row")
     return ax
 
@@ -120,7 +120,7 @@ class Curve:
         ax.set(xlabel="step", ylabel="trees")
         self.right.set_ylabel("burning")
         for axis in ax.xaxis, ax.yaxis, self.right.yaxis:
-            axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(_whole_ticks())
             axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 
     def fit(self, fires: Sequence[Fire]) -> None:
@@ -145,7 +145,7 @@ class Curve:
 def show_cells(ax: Axes, codes: np.ndarray, shape: Sequence[int]) -> AxesImage:
     """Draw cell codes in the palette, over the rows and columns of a grid of this shape."""
     image = _show(ax, codes, shape)
-    image.set(cmap=ListedColormap(CELL_COLOURS), norm=NoNorm())
+    image.set(cmap=ListedColormap(CELL_COLOURS), clim=(-0.5, len(CELL_COLOURS) - 0.5))
     return image
 
 
@@ -162,9 +162,20 @@ def cell_extent(shape: Sequence[int]) -> tuple[float, float, float, float]:
     return -0.5, shape[1] - 0.5, shape[0] - 0.5, -0.5
 
 
+def _whole_ticks() -> MaxNLocator:
+    return MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10])
+
+
+def _block(fire: Fire) -> tuple[int, int]:
+    """Matplotlib would thin a large grid too, but lose its front and its narrow paths."""
+    block = Scale.fitting(fire.arrival.shape, PIXELS).block
+    warn_of_thinning(fire.arrival.shape, block, PIXELS)
+    return block
+
+
 def _show(ax: Axes, values: np.ndarray, shape: Sequence[int]) -> AxesImage:
     for axis in ax.xaxis, ax.yaxis:
-        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(_whole_ticks())
     return ax.imshow(
         values,
         origin="upper",

@@ -63,14 +63,19 @@ def scene(
         panels = Panels(fires, scales, curve=curve, labels=labels)
         result = Scene(panels.frames(steps), panels.colours, (1, 1))
     blocks = {fire.arrival.shape: scale.block for fire, scale in zip(fires, scales, strict=True)}
-    for (rows, columns), block in blocks.items():
-        if block != (1, 1):
-            warn(
-                f"the {rows:,} x {columns:,} grid is thinned to fit {max_pixels:,} pixels: a pixel "
-                f"stands for {block[0]:,} x {block[1]:,} cells and shows fire if any of them does; "
-                "raise max_pixels (--max-pixels) for more detail"
-            )
+    for shape, block in blocks.items():
+        warn_of_thinning(shape, block, max_pixels, "; raise max_pixels (--max-pixels) for detail")
     return result
+
+
+def warn_of_thinning(
+    shape: Sequence[int], block: tuple[int, int], pixels: int, remedy: str = ""
+) -> None:
+    if block != (1, 1):
+        warn(
+            f"the {shape[0]:,} x {shape[1]:,} grid is thinned to fit {pixels:,} pixels: one stands "
+            f"for {block[0]:,} x {block[1]:,} cells and shows fire if any of them does{remedy}"
+        )
 
 
 def warn(message: str) -> None:

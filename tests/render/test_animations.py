@@ -116,7 +116,8 @@ def test_the_curve_grows_beside_the_grid_whatever_the_users_settings(tmp_path, f
     ends = [np.flatnonzero(picture.any(axis=0)).max() for picture in standing_line[1:]]
     assert ends[0] > box[1].stop
     assert np.diff(ends).min() > 0
-    assert np.ptp(np.diff(ends)) <= 3
+    # To within a line's width, since the burnt line covers this one where they cross.
+    assert ends == pytest.approx(np.linspace(ends[0], ends[-1], len(ends)), abs=4)
 
     pc.save_png(fire, tmp_path / "a.png", curve=True, max_pixels=64)
     assert np.array_equal(iio.imread(tmp_path / "a.png"), pictures[-1])

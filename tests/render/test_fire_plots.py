@@ -8,7 +8,7 @@ import percolation as pc
 from percolation.render import palette
 from percolation.render.figures import new_figure
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the 70,000 x 3 grid is thinned")
 PLOTS = [pc.plot_fire, pc.plot_arrival, pc.plot_curve]
 
 
@@ -28,6 +28,7 @@ def test_plot_fire_draws_a_frame_in_the_palette(fire, ax):
     for code, colour in palette.CELLS.items():
         assert to_hex(image.to_rgba(np.array([code]))[0]) == colour.lower()
     assert ax.get_ylim() == (19.5, -0.5)
+    assert image.format_cursor_data(2).startswith("[2")  # What a window shows under the mouse.
 
 
 def test_plot_arrival_colours_the_burnt_cells_only(fire, ax):
@@ -54,6 +55,14 @@ def test_plots_make_their_own_axes_and_leave_settings_alone(plot, fire):
     assert ax.figure is pyplot.gcf()
     assert dict(matplotlib.rcParams) == before
     pyplot.close(ax.figure)
+
+
+@pytest.mark.parametrize("plot", [pc.plot_fire, pc.plot_arrival])
+def test_a_thinned_plot_says_so_and_keeps_the_grids_coordinates(plot, ax):
+    with pytest.warns(UserWarning, match="stands for 3 x 1 cells"):
+        plot(pc.burn(np.ones((2400, 2))), ax=ax)
+    assert ax.get_ylim() == (2399.5, -0.5)
+    assert ax.images[-1].get_array().shape == (800, 2)
 
 
 @pytest.mark.parametrize("plot", PLOTS)

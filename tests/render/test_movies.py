@@ -88,7 +88,9 @@ def test_the_indexer_finds_the_nearest_colour():
 
 def test_the_indexer_keeps_a_plots_own_colours_and_comes_close_to_its_smoothed_edges():
     figure = new_figure(2, 2)
-    figure.add_subplot().plot([0, 1], color=palette.VERMILION, linewidth=6)
+    figure.add_subplot(xlim=(-1, 2), ylim=(-1, 2)).plot(
+        [0, 1], color=palette.VERMILION, linewidth=6
+    )
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     drawn = np.asarray(canvas.buffer_rgba())

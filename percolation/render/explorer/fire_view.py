@@ -27,6 +27,8 @@ class FireView(View):
         self.seed, self.trial = seed, 0
         self.sparks: list[tuple[int, int]] = []
         self.time_step: int | None = None  # None is the end, however late that comes.
+        for rule in NAMED:  # Compile now, or the window would freeze at the first change of rule.
+            burn(plant(SMALLEST, 1, seed=seed), rule)
 
         self.add_slider("p", "density p", (0, 1), 0.68, self._replant)
         self.add_slider("size", "size", (SMALLEST, LARGEST), 150, self._resize, decimals=0)
