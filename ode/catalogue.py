@@ -1,9 +1,11 @@
 """The built-in models and the published cases."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
+from ode.cases import Cases
 from ode.formulas import names_in
 from ode.model import Flow, Model
 
@@ -55,8 +57,16 @@ class Preset:
     initial: Mapping[str, float]
     parameters: Mapping[str, float]
     days: float
-    start: str | None = None
     reports: Mapping[str, tuple[int, int]] = field(default_factory=dict, repr=False)
+
+    def reported(self, *, deaths: bool = False) -> Cases:
+        """The published running totals of cases or of deaths, from the preset's day 0."""
+        if not self.reports:
+            raise ValueError("this preset has no reported counts; ebola-sierra-leone has")
+        totals = [pair[deaths] for pair in self.reports.values()]
+        name = f"{'deaths' if deaths else 'cases'} reported by WHO"
+        with warnings.catch_warnings(action="ignore"):  # They fall in places, as published.
+            return Cases(list(self.reports), totals, counts="total", name=name)
 
 
 def _pathogen(r0: float, incubation_days: float, infectious_days: float) -> Preset:
@@ -97,7 +107,6 @@ PRESETS: Mapping[str, Preset] = MappingProxyType(
             {"I": 16},
             {"beta": 0.6, "gamma": 0.15, "gamma_q": 0.15, "isolation": 0.2},
             days=90,
-            start="2014-05-28",
             reports=_SIERRA_LEONE,
         ),
     }

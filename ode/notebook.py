@@ -15,7 +15,7 @@ def html_table(columns: Mapping[str, Sequence[Any] | np.ndarray], *, caption: st
     length = len(next(iter(columns.values()), ()))
 
     def row(index: int) -> str:
-        return _row("td", [_text(column[index]) for column in columns.values()])
+        return _row("td", [cell_text(column[index]) for column in columns.values()])
 
     if length <= MOST_ROWS:
         rows = [row(index) for index in range(length)]
@@ -39,7 +39,7 @@ def _row(tag: str, cells: list[str]) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if value is None or value != value:
         return ""
     return figure(float(value), 6) if isinstance(value, float | np.floating) else str(value)

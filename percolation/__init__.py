@@ -9,26 +9,29 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Interrupted": "trials",
-    "Sweep": "sweeps",
-    "sweep": "sweeps",
-    "sweep_sizes": "sweeps",
     "AgentRuns": "agents",
     "AgentWorld": "agents",
     "Fire": "fire",
+    "Interrupted": "trials",
+    "Sweep": "sweeps",
     "animate_agents": "render.agent_movies",
     "burn": "fire",
     "load_grid": "gridfiles",
     "plant": "grid",
     "plot_agents": "render.agent_plots",
     "plot_arrival": "render.fire_plots",
+    "plot_comparison": "render.ode_plots",
     "plot_curve": "render.fire_plots",
     "plot_fire": "render.fire_plots",
+    "plot_fit": "render.ode_plots",
+    "plot_solution": "render.ode_plots",
     "save_gif": "render.animations",
     "save_grid": "gridfiles",
     "save_mp4": "render.animations",
     "save_png": "render.stills",
     "simulate_agents": "agents",
+    "sweep": "sweeps",
+    "sweep_sizes": "sweeps",
 }
 
 __all__ = [
@@ -43,8 +46,11 @@ __all__ = [
     "plant",
     "plot_agents",
     "plot_arrival",
+    "plot_comparison",
     "plot_curve",
     "plot_fire",
+    "plot_fit",
+    "plot_solution",
     "save_gif",
     "save_grid",
     "save_mp4",
@@ -63,6 +69,7 @@ if TYPE_CHECKING:
     from percolation.render.agent_plots import plot_agents
     from percolation.render.animations import save_gif, save_mp4
     from percolation.render.fire_plots import plot_arrival, plot_curve, plot_fire
+    from percolation.render.ode_plots import plot_comparison, plot_fit, plot_solution
     from percolation.render.stills import save_png
     from percolation.sweeps import Sweep, sweep, sweep_sizes
     from percolation.trials import Interrupted

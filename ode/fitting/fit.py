@@ -189,9 +189,13 @@ def _check_size(
         raise ValueError(
             f"the counts end {days:,.0f} days from the start; the limit is {MOST_DAYS:,}"
         )
-    if cases.values.max() > population and (cases.counts == "current" or not model._reinfects):
-        raise ValueError(
-            f"the count of {cases.values.max():,.12g} on "
-            f"{cases.label(cases.days[cases.values.argmax()])} is more than the population of "
-            f"{population:,.12g}; raise the population"
+    most = cases.values.max()
+    if most > population and (cases.counts == "current" or not model._reinfects):
+        message = (
+            f"the count of {most:,.12g} on {cases.label(cases.days[cases.values.argmax()])} is "
+            f"more than the population of {population:,.12g}; raise the population"
         )
+        # Errors of counting can carry a count, and still more a sum of counts, a little past it.
+        if most > population * (1.5 if cases.counts == "total" else 1.1):
+            raise ValueError(message)
+        warnings.warn(message, stacklevel=3)

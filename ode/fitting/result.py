@@ -1,6 +1,7 @@
 """A finished fit: its estimates, their intervals, and the doubts that come with them."""
 
 import math
+from datetime import date
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
@@ -70,7 +71,7 @@ class Fit:
         self._add_doubts(uncertainty, optima)
 
     @property
-    def start_date(self) -> Any:
+    def start_date(self) -> date | None:
         """The date nearest to `start`, or None if the counts have only day numbers."""
         return self.cases.date_of(self.start)
 
@@ -112,9 +113,10 @@ class Fit:
 
     def _repr_html_(self) -> str:
         caption = f"{self.model.name} fitted to {self.cases.name}."
-        return html_table(self._table(), caption=" Warning: ".join([caption, *self.warnings]))
+        return html_table(self.summary(), caption=" Warning: ".join([caption, *self.warnings]))
 
-    def _table(self) -> dict[str, list[str]]:
+    def summary(self) -> dict[str, list[str]]:
+        """The estimates and their intervals, as columns of text."""
         values = {**self.parameters, "r0": self.r0}
         rows = [
             [name, *(self._shown(name, value) for value in (values[name], *interval))]

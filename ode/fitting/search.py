@@ -15,6 +15,7 @@ from ode.fitting.problem import Problem
 from ode.solvers import SolverError
 
 _GUESSES_PER_UNKNOWN = 20
+_R0_BANDS = (1, 2, 5)
 _ROUGH = Loss("logarithms")
 
 Residuals = Callable[[np.ndarray], np.ndarray]
@@ -42,24 +43,23 @@ def search(
         costs = [np.sum(loss.residuals(observed, expected) ** 2) for _, expected in tried]
         return [tried[index][0] for index in np.argsort(costs)]
 
-    matches: list[Optimum] = []
-    for x in ranked(_ROUGH)[: 3 + 2 * len(low)]:
-        matches.append(
-            descend(problem, partial(residuals, problem, _ROUGH), x, tolerance=1e-4, patience=40)
-        )
-        least = min(match.cost for match in matches)
-        if sum(match.cost <= 1.001 * least + 1e-6 for match in matches) >= max(len(low), 2):
-            break  # With more unknowns, more starts must agree before the search is trusted.
-    rough = _distinct(matches)
+    rough = _distinct(
+        descend(problem, partial(residuals, problem, _ROUGH), x, tolerance=1e-3, patience=40)
+        for x in _varied(problem, ranked(_ROUGH))
+    )
     loss = _refined(problem, loss, rough[0].x)
-    starts = [*(optimum.x for optimum in rough[:3]), ranked(loss)[0], *guesses]
+    starts = [*(optimum.x for optimum in rough[:3]), *guesses]
+    if loss.name == "least-squares":  # It heeds only the peak, which a rough match may miss.
+        starts.append(ranked(loss)[0])
     optima = _distinct(descend(problem, partial(residuals, problem, loss), x) for x in starts)
     for _ in range(10):
         before, loss = loss, _refined(problem, loss, optima[0].x)
         if loss == before:
             break
-        optima = _distinct(descend(problem, partial(residuals, problem, loss), o.x) for o in optima)
-        if abs(np.log(loss.dispersion / before.dispersion)) < 0.01:
+        optima = _distinct(
+            descend(problem, partial(residuals, problem, loss), o.x) for o in optima[:2]
+        )
+        if abs(np.log(loss.dispersion / before.dispersion)) < 0.05:
             break
     return optima, loss
 
@@ -102,6 +102,17 @@ def descend(
         max_nfev=patience,
     )
     return Optimum(np.clip(result.x + shift, *problem.bounds), 2 * result.cost, result.status > 0)
+
+
+def _varied(problem: Problem, ranked: list[np.ndarray]) -> list[np.ndarray]:
+    """The best guess in each band of R0, then the next best.
+
+    A mild, fast disease and a fierce, slow one draw similar curves, so each is a local optimum.
+    """
+    bands = np.searchsorted(_R0_BANDS, [problem.scenario(x).r0() for x in ranked])
+    leaders = [int(np.argmax(bands == band)) for band in np.unique(bands[bands > 0])]
+    order = list(dict.fromkeys([*leaders, *range(len(ranked))]))
+    return [ranked[index] for index in order[: max(len(leaders), 2 * len(ranked[0]) - 1, 2)]]
 
 
 def _expected(problem: Problem, x: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import warnings
 import typer
 
 from percolation import __version__
-from percolation.cli import agents, explore, output, run
+from percolation.cli import agents, explore, fit, ode, output, run
 
 app = typer.Typer(
     help="Forest fires, percolation thresholds and epidemics.",
@@ -16,6 +16,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run.run)
+app.command()(ode.ode)
+app.command()(fit.fit)
 app.command()(agents.agents)
 app.command()(explore.explore)
 

@@ -1,0 +1,86 @@
+"""The options that `ode` and `fit` share, and the parsers of their text."""
+
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import typer
+
+MODEL_NAMES = "si, sis, sir, sird, siqr, seir, sirs, seirs, sirv or sirve"
+
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="A parameter, per day: beta=0.6, gamma=1/21, r0=2.5, or a formula in t. Repeatable.",
+    ),
+]
+Initial = Annotated[
+    list[str] | None,
+    typer.Option(metavar="I=16", help="People in a compartment at the start. Repeatable."),
+]
+Change = Annotated[
+    list[str] | None,
+    typer.Option(metavar="DAY:NAME=VALUE", help="A parameter from that day on. Repeatable."),
+]
+Log = Annotated[bool, typer.Option("--log", help="Plot on a logarithmic axis.")]
+
+
+def split(text: str) -> list[str]:
+    """The parts between commas, leaving the commas in min(a, b) alone."""
+    parts = [""]
+    for piece in text.split(","):
+        unclosed = parts[-1].count("(") > parts[-1].count(")")
+        parts += [f"{parts.pop()},{piece}" if unclosed else piece]
+    return [part.strip() for part in parts if part.strip()]
+
+
+def pair(option: str, text: str, example: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value:
+        raise ValueError(f"{option} takes NAME=VALUE, as in {example}, not {text!r}")
+    return name, value
+
+
+def assignments(option: str, texts: Iterable[str] | None, example: str) -> dict[str, str]:
+    """NAME=VALUE pairs, from a repeated option or between commas."""
+    values: dict[str, str] = {}
+    for text in texts or ():
+        if any(part[0].isdigit() for part in split(text)[1:]):
+            raise ValueError(
+                f"{option} takes one number for each name, with a decimal point and no "
+                f"separators, as in {example}, not {text!r}"
+            )
+        for part in split(text) or [text]:
+            name, value = pair(option, part, example)
+            if values.setdefault(name, value) != value:
+                raise ValueError(f"{option} gives {name} as both {values[name]} and {value}")
+    return values
+
+
+def parameters(texts: list[str] | None) -> dict[str, Any]:
+    return assignments("--set", texts, "beta=0.6")
+
+
+def initial(texts: list[str] | None) -> dict[str, Any]:
+    return assignments("--initial", texts, "I=16")
+
+
+def changes(texts: list[str] | None) -> dict[Any, dict[str, Any]]:
+    by_day: dict[Any, list[str]] = {}
+    for text in texts or ():
+        day, _, values = text.partition(":")
+        if not day.strip() or not values:
+            raise ValueError(f"--change takes DAY:NAME=VALUE, as in 30:beta=0.1, not {text!r}")
+        by_day.setdefault(float(day) if re.fullmatch(r"\d+\.?\d*", day) else day, []).append(values)
+    return {day: assignments("--change", each, "30:beta=0.1") for day, each in by_day.items()}
+
+
+def population(text: str) -> float:
+    """38000000, 38e6, 38,000,000 or 38 000 000."""
+    grouped = re.fullmatch(r"[1-9]\d{0,2}(?:(?:[, _]\d{3})+|(?:\.\d{3}){2,})", text.strip())
+    try:
+        return float(re.sub(r"\D", "", text) if grouped else text)
+    except ValueError:
+        raise ValueError(f"population must be a number such as 763 or 38e6, not {text!r}") from None

@@ -1,0 +1,221 @@
+"""Plots of the compartmental models: one run, several runs, and a fit over its data."""
+
+from collections.abc import Mapping
+from datetime import date
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from ode import Cases, Comparison, Fit, Solution
+from ode.cases import KINDS
+from ode.checks import choice, number
+from ode.notebook import figure
+from percolation.render import palette
+from percolation.render.figures import axes_or_new, literal, tidy
+
+_POINTS = 600
+_NAMES = {
+    "S": "susceptible",
+    "E": "exposed",
+    "I": "infectious",
+    "Q": "isolated",
+    "R": "recovered or immune",
+    "D": "dead",
+    "cumulative": "infected so far",
+    "rt": "R(t)",
+    "rt_ignoring_deaths": "R(t) ignoring deaths",
+}
+
+
+def plot_solution(
+    solution: Solution,
+    *,
+    ax: Axes | None = None,
+    rt: bool = False,
+    capacity: float | None = None,
+    log: bool = False,
+) -> Axes:
+    """Each compartment against time. Thin vertical lines mark changes of parameters.
+
+    Parameters
+    ----------
+    rt
+        Add R(t) on a second axis.
+    capacity
+        Draw a line at this many infectious people, with the days spent above it.
+    log
+        Use a logarithmic axis.
+
+    Examples
+    --------
+    >>> from ode import solve
+    >>> ax = plot_solution(solve("sird", preset="covid-poland"), rt=True)
+    """
+    ax = tidy(axes_or_new(ax))
+    series = _smooth(solution)
+    spare = cycle([palette.SKY, palette.PURPLE, palette.ORANGE, palette.YELLOW, "black"])
+    for name in solution.model.compartments:
+        colour = palette.COMPARTMENTS.get(name) or next(spare)
+        ax.plot(series["day"], series[name], color=colour, label=literal(_NAMES.get(name, name)))
+    if capacity is not None:
+        _capacity_line(ax, capacity, f", exceeded for {solution.days_above(capacity):.1f} days")
+    _mark_changes(ax, solution)
+    _time_axis(ax, solution.days)
+    _people_axis(ax, "people", log)
+    case = f", {solution.preset}" if solution.preset else ""
+    ax.set_title(literal(f"{solution.model.name.upper()}{case}: R0 = {solution.r0:.3g}"))
+    _legend_below(ax, _add_rt(ax, series) if rt else [])
+    return ax
+
+
+def plot_comparison(
+    runs: Mapping[str, Solution],
+    *,
+    ax: Axes | None = None,
+    show: str | None = None,
+    reported: Cases | None = None,
+    log: bool | None = None,
+) -> Axes:
+    """One series of each run, with the comparison's capacity and the days spent above it.
+
+    Parameters
+    ----------
+    runs
+        The result of `ode.compare`, or any solutions by label.
+    show
+        A compartment, "cumulative" or "rt". By default the infectious or, beside reported running
+        totals, "cumulative".
+    reported
+        Counts to draw as points, on the days that they have.
+    log
+        Use a logarithmic axis. That is the default beside reported counts.
+
+    Examples
+    --------
+    >>> from ode import compare
+    >>> runs = compare("sird", preset="covid-poland", vary={"contacts": [20, 8, 4]}, capacity=5e6)
+    >>> ax = plot_comparison(runs)
+    """
+    runs = runs if isinstance(runs, Comparison) else Comparison(runs)
+    curves = {label: _smooth(run) for label, run in runs.items()}
+    infectious = next(iter(runs.values())).model.infectious[0]
+    if show is None:
+        show = "cumulative" if reported and reported.counts == "total" else infectious
+    known = dict.fromkeys(name for curve in curves.values() for name in curve if name != "day")
+    show = choice("series", show, known)
+    capacity = runs.capacity if show == infectious else None
+
+    ax = tidy(axes_or_new(ax))
+    styles = ((colour, dash) for dash in cycle(["-", "--", ":", "-."]) for colour in palette.SERIES)
+    for (label, run), (colour, dash) in zip(runs.items(), styles, strict=False):
+        if show in (curve := curves[label]):
+            over = "" if capacity is None else f": {run.days_above(capacity):.1f} days above"
+            ax.plot(curve["day"], curve[show], dash, color=colour, label=literal(label + over))
+    if capacity is not None:
+        _capacity_line(ax, capacity)
+    if reported:
+        _points(ax, reported.days, reported)
+    _mark_changes(ax, next(iter(runs.values())))
+    _time_axis(ax, max(run.days for run in runs.values()), reported.origin if reported else None)
+    _people_axis(ax, _NAMES.get(show, show), bool(reported) if log is None else log)
+    _legend_below(ax, [])
+    return ax
+
+
+def plot_fit(fit: Fit, *, ax: Axes | None = None, log: bool = False) -> Axes:
+    """The reported counts, and the fitted curve over them.
+
+    Examples
+    --------
+    >>> from ode import fit
+    >>> cases = Cases(range(1, 9), [3, 8, 26, 76, 225, 298, 258, 233])
+    >>> ax = plot_fit(fit("sir", cases, population=763, initial={"I": 1}))
+    """
+    ax, cases = tidy(axes_or_new(ax)), fit.cases
+    days = np.linspace(fit.start, cases.days[-1], _POINTS)
+
+    def position(days: np.ndarray) -> np.ndarray:
+        if cases.origin is None:
+            return days
+        return np.datetime64(cases.origin) + (days * 86_400).astype("timedelta64[s]")
+
+    label = f"{fit.model.name.upper()}, {fit.loss}"
+    ax.plot(position(days), fit.predict(days), color=palette.VERMILION, label=literal(label))
+    _points(ax, position(cases.days), cases)
+    if cases.origin is None:
+        ax.set_xlabel("day")
+    else:
+        ax.xaxis.set_major_locator(locator := AutoDateLocator())
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    _people_axis(ax, f"{KINDS[str(cases.counts)]}, {fit.observe}", log)
+    title = f"R0 = {fit.r0:.3g}"
+    if "r0" in fit.intervals:
+        title += " (95%: {:.3g} to {:.3g})".format(*fit.intervals["r0"])
+    ax.set_title(title + "; see the warnings" * bool(fit.warnings))
+    _legend_below(ax, [])
+    return ax
+
+
+def _smooth(solution: Solution) -> dict[str, np.ndarray]:
+    """The series on enough days to draw, with every peak and both sides of every change."""
+    changes = [day for day in solution.changes if 0 < day <= solution.days]
+    corners = [*changes, *np.nextafter(changes, 0), *(p.time for p in solution.peak.values())]
+    even = np.linspace(0, solution.days, int(np.clip(solution.days, _POINTS, 20 * _POINTS)))
+    return solution.at(np.union1d(even, corners))
+
+
+def _add_rt(ax: Axes, series: Mapping[str, np.ndarray]) -> list[Line2D]:
+    right = ax.twinx()
+    lines = [
+        right.plot(series["day"], series[name], dash, color="black", lw=1.2, label=_NAMES[name])[0]
+        for name, dash in [("rt", "--"), ("rt_ignoring_deaths", ":")]
+        if name in series
+    ]
+    right.axhline(1, color="black", linewidth=0.5, alpha=0.5)
+    right.set_ylabel("R(t)")
+    right.set_ylim(bottom=0)
+    right.spines["top"].set_visible(False)
+    return lines
+
+
+def _capacity_line(ax: Axes, capacity: float, remark: str = "") -> None:
+    label = f"capacity {figure(number('capacity', capacity))}{remark}"
+    ax.axhline(capacity, color="black", linestyle="-.", linewidth=1, label=label)
+
+
+def _points(ax: Axes, positions: np.ndarray, cases: Cases) -> None:
+    ax.plot(positions, cases.values, "o", color="black", markersize=3.5, label=literal(cases.name))
+
+
+def _mark_changes(ax: Axes, solution: Solution) -> None:
+    for day in solution.changes:
+        ax.axvline(day, color=palette.GREY, linewidth=0.7, alpha=0.6)
+
+
+def _time_axis(ax: Axes, days: float, origin: date | None = None) -> None:
+    ax.set_xlabel(f"days since {origin}" if origin else "day")
+    ax.set_xlim(0, days)
+
+
+def _people_axis(ax: Axes, label: str, log: bool) -> None:
+    ax.set_ylabel(literal(label))
+    least, most = ax.dataLim.intervaly
+    if log and most > 0:
+        ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(max(least, min(1, most / 100)) / 1.5, most * 1.5)  # Not down to 1e-50 people.
+    elif least >= 0:
+        ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def _legend_below(ax: Axes, extra: list[Line2D]) -> None:
+    """Epidemic curves leave no corner reliably free."""
+    handles = [*ax.get_legend_handles_labels()[0], *extra]
+    longest = max(len(str(handle.get_label())) for handle in handles)
+    columns = int(np.clip(90 // (longest + 8), 1, len(handles)))
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14)}
+    ax.legend(handles=handles, ncols=columns, frameon=False, fontsize="small", **place)
