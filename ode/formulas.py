@@ -31,6 +31,13 @@ def compile_formulas(formulas: tuple[str, ...], arguments: Sequence[str]) -> Cal
     return eval(f"lambda {', '.join(arguments)}: ({values})", scope)  # _parse admits only sums.
 
 
+def constant(name: str, formula: str) -> float:
+    """The value of a formula with no variable, such as "1/24"."""
+    if names_in(formula):
+        raise ValueError(f"{name} must be a number such as 0.5 or 1/24, not {formula!r}")
+    return evaluate(formula)
+
+
 def evaluate(formula: str, t: float = 0.0) -> float:
     """The value on day `t` of a formula with no other variable."""
     try:

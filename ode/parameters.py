@@ -112,6 +112,7 @@ def _rivals(model: Model, name: str, others: Iterable[str]) -> list[str]:
 
 
 def _value(name: str, value: Any) -> Value:
+    value = value.function if isinstance(value, Varying) else value
     if isinstance(value, str):
         variables = names_in(value)
         if set(variables) - {"t"}:

@@ -28,7 +28,7 @@ class Scenario:
     ) -> None:
         self.model = model
         self.population = population
-        self.initial = _everyone(model, population, initial)
+        self.initial = everyone(model, population, initial)
         self.change_days = sorted({0.0, *changes})
         self.periods: list[list[Value]] = []
 
@@ -89,7 +89,7 @@ def checked_initial(model: Model, initial: Mapping[str, float] | None) -> dict[s
     }
 
 
-def _everyone(model: Model, population: float, initial: Mapping[str, float]) -> np.ndarray:
+def everyone(model: Model, population: float, initial: Mapping[str, float]) -> np.ndarray:
     """The people in each compartment on day 0. Those not named are susceptible."""
     named = math.fsum(initial.values())
     listed = ", ".join(f"{name}={people:,.12g}" for name, people in initial.items())

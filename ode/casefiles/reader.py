@@ -128,7 +128,7 @@ def _read_days(
 
 
 def _with_days(records: Records, days: Mapping[str, float]) -> list[Record]:
-    """The records that have a day. Notes, units and totals may stand around them, not among them."""
+    """The records that have a day. Notes and totals may stand around them, not among them."""
     lines = [record.line for record in records.chosen if record.when in days]
     for line, when, count in records.chosen:
         if when in days or not is_number(count):

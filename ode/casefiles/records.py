@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ode.casefiles.dates import is_date
 from ode.casefiles.numerals import is_missing, is_number
-from ode.casefiles.tables import SAMPLE_ROWS, Row, Table
+from ode.casefiles.tables import NUMBERED_DAY, SAMPLE_ROWS, Row, Table
 from ode.checks import choice, folded, listing
 
 _DAY_NAME = re.compile(
@@ -17,7 +17,6 @@ _DAY_NAME = re.compile(
     r"|d[ií]as?|giorno|dag)\b"
 )
 _WEEK_NAME = re.compile(r"\b(weeks?|tydzie[nń]|woche|semaine|semana|settimana)\b")
-_NUMBERED_DAY = re.compile(r"^(?:day|d) ?(?=\d)", re.IGNORECASE)
 
 
 class Record(NamedTuple):
@@ -49,7 +48,7 @@ def pick_records(
     index = _count_column(table, sample, column, when_columns)
 
     def when(cells: list[str]) -> str:
-        return _NUMBERED_DAY.sub("", "-".join(filter(None, (cells[i] for i in when_columns))))
+        return NUMBERED_DAY.sub("", "-".join(filter(None, (cells[i] for i in when_columns))))
 
     records = Records(table.names[index])
     records.days_per_unit = 7 if _WEEK_NAME.search(folded(table.names[when_columns[0]])) else 1
@@ -147,7 +146,7 @@ def _when_columns(
     columns = [i for i, name in enumerate(names) if counts is None or name != folded(counts)]
 
     def holds_days(index: int) -> bool:
-        return _mostly(lambda cell: is_number(_NUMBERED_DAY.sub("", cell)), sample, index)
+        return _mostly(lambda cell: is_number(NUMBERED_DAY.sub("", cell)), sample, index)
 
     dated = [i for i in columns if _mostly(is_date, sample, i)]
     if not dated and {"year", "month", "day"} <= set(names):

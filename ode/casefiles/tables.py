@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ode.casefiles.dates import is_date
@@ -15,6 +15,7 @@ from ode.checks import folded
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # When two suit equally, the earlier is the real one.
 SAMPLE_ROWS = 200
+NUMBERED_DAY = re.compile(r"^day ?(?=\d)", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -97,7 +98,7 @@ def _bare(cell: str) -> str:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
+    return is_number(NUMBERED_DAY.sub("", cell)) or is_date(cell)
 
 
 def _is_record(row: Row) -> bool:
@@ -108,16 +109,17 @@ def _header(sample: list[Row], records: list[Row], wanted: str | None) -> tuple[
     """The header row, and whether its names are dates."""
 
     def filled(row: Row) -> int:
-        return sum(not is_missing(cell) for cell in row.cells)
+        return min(sum(not is_missing(cell) for cell in row.cells), width)
 
     # A title may hold a date or two, but not as many values as the rows of the table do.
     widths = sorted(len(row.cells) for row in records)
-    first = next(row for row in records if len(row.cells) >= min(widths[len(widths) // 2], 3))
+    width = widths[len(widths) // 2]
+    first = next(row for row in records if len(row.cells) >= min(width, 3))
     above = [row for row in sample if row.line < first.line]
-    for row, below in zip(sample, sample[1:], strict=False):
-        if sum(map(is_date, row.cells)) >= 3 and sum(map(is_date, below.cells)) <= 1:
-            if sum(map(is_number, below.cells)) >= 2 and row.line <= first.line:
-                return row, True
+    for row, below in pairwise(sample):
+        across = sum(map(is_date, row.cells)) >= 3 and sum(map(is_date, below.cells)) <= 1
+        if across and row.line <= first.line and sum(map(is_number, below.cells)) >= 2:
+            return row, True
 
     named = [row for row in sample if wanted and folded(wanted) in map(folded, row.cells)]
     if named := [row for row in named if not _is_record(row) or row in above or row is first]:

@@ -15,7 +15,7 @@ from ode.fitting.problem import START, Problem
 from ode.fitting.result import Fit
 from ode.fitting.search import search
 from ode.model import Model
-from ode.scenario import checked_initial, checked_population, find_model
+from ode.scenario import checked_initial, checked_population, everyone, find_model
 from ode.solution import MOST_DAYS
 
 
@@ -84,6 +84,7 @@ def fit(
             people[model.infectious[0]] = 1
     if not any(people.get(name) or name in names for name in model.infected):
         raise ValueError("nobody is infected at the start; give an initial count such as I=1")
+    everyone(model, population, {name: n for name, n in people.items() if name not in names})
     first_day = _usual_start(cases) if start is None else cases.day_of(start)
     seen = observations.observe(
         cases, observed, None if START in names else first_day, no_falls=loss != "least-squares"

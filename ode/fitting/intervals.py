@@ -37,7 +37,7 @@ class Uncertainty:
         self.leverage = np.minimum((left[:, seen] ** 2).sum(axis=1), 0.9)
 
     def interval(self, quantity: Quantity) -> tuple[float, float]:
-        """The ends are infinite where the data set no limit."""
+        """Where the data set no limit, an end is at the edge of the search."""
         centre = quantity(self.best.x)
         gradient = _derivatives(self.problem, quantity, self.best.x)
         if not gradient.any():
@@ -119,9 +119,9 @@ class Uncertainty:
 
         nearer = 0.0
         while rise(distance) < 0.9:
-            # A quantity that stays short of where it is held has met the edge of the search.
-            if distance > _FURTHEST or abs(quantity(inside[1]) - centre) < 0.9 * distance:
-                return np.inf
+            reached = abs(quantity(inside[1]) - centre)
+            if distance > _FURTHEST or reached < 0.9 * distance:
+                return reached  # It has met a bound, or a wall in the loss.
             nearer, distance = distance, distance * min(1.05 / max(rise(distance), 0.01), 2.5)
         if rise(distance) < 1.1:
             return distance / rise(distance)

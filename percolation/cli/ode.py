@@ -59,7 +59,7 @@ def ode(
 ) -> None:
     """Solve a compartmental epidemic model, or compare several."""
     from ode import compare
-    from ode.formulas import evaluate
+    from ode.formulas import constant
     from percolation.cli import ode_report as report
 
     output.check_outputs(csv, plot)
@@ -82,7 +82,7 @@ def ode(
         parameters=options.parameters(parameters),
         changes=options.changes(change),
         days=days,
-        step=None if step is None else evaluate(step),
+        step=None if step is None else constant("step", step),
         every=every,
         capacity=capacity,
     )

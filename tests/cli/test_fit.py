@@ -1,0 +1,47 @@
+import pandas as pd
+import pytest
+from pytest import approx
+
+IN_BED = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
+SCHOOL = ("fit", "sir", "school.csv", "--column", "in bed", "--population", 763)
+
+
+@pytest.fixture(autouse=True)
+def school(tmp_path):
+    table = pd.DataFrame({"Date": pd.date_range("1978-01-22", periods=14), "In bed": IN_BED})
+    table[::-1].to_csv(tmp_path / "school.csv", sep=";", date_format="%d.%m.%Y", encoding="utf-16")
+
+
+def test_json_csv_and_plot(cli, tmp_path):
+    given = ("--observe", "I", "--start", "1978-01-21", "--initial", "I=1", "--free", "beta,gamma")
+    outcome = cli(*SCHOOL, *given, "--json", "--csv", "fit.csv", "--plot", "fit.png")
+    result = outcome.json
+    assert result["parameters"] == approx({"beta": 1.66923, "gamma": 0.44345}, abs=1e-5)
+    assert result["r0"] == approx(1.66923 / 0.44345, rel=1e-4)
+    assert 1.5 < result["intervals"]["beta"][0] < 1.669 < result["intervals"]["beta"][1] < 1.8
+    assert (result["start_date"], outcome.err) == ("1978-01-21", "")
+    assert pd.read_csv("fit.csv").iloc[0].tolist()[:3] == ["1978-01-22", 0, 3]
+    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_text_report_and_its_warnings(cli):
+    outcome = cli(*SCHOOL, "--set", "gamma=0.45", "--free", "start", "--until", "1978-01-27")
+    assert "6 current counts of I, 1978-01-22 to 1978-01-27" in outcome.out
+    assert [line.split()[0] for line in outcome.out.splitlines()[5:8]] == ["beta", "start", "r0"]
+    assert "--counts total" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--column ill", "choose from Date, In bed"),
+        ("--csv school.csv", "named twice"),
+        ("--where Date", "NAME=VALUE"),
+        ("--start 1979-01-01", "nothing to fit"),
+        ("--counts cumulative-ish", "current, new, total"),
+    ],
+)
+def test_bad_input(cli, arguments, message):
+    outcome = cli(*SCHOOL, *arguments.split())
+    assert (outcome.code, outcome.out) == (2, "")
+    assert message in outcome.err

@@ -1,0 +1,192 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+
+import ode
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+CLEAN = "date,cases\n2020-03-11,7\n2020-03-13,1234\n2020-04-01,2345678\n"
+SERIES = {"2020-03-11": 7, "2020-03-13": 1234, "2020-04-01": 2345678}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, column="cases", codec="utf-8", **options):
+        (tmp_path / "cases.csv").write_bytes(text.encode(codec))
+        cases = ode.read_cases(tmp_path / "cases.csv", column=column, **options)
+        return {cases.label(day): n for day, n in zip(cases.days, cases.values, strict=True)}
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.replace(",", ";"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", "   "),
+        CLEAN.replace(",", " , ").upper(),
+        CLEAN.replace("\n", ",,\r\n\r\n"),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "Cases, by day, in 2020\nUpdated:,2020-05-01\n,\n" + CLEAN + "Source: the ministry\n",
+        "Cases,\n" + CLEAN,
+        "# cases\n" + CLEAN + "# 2020-04-02,5\n",
+        CLEAN.replace("cases\n", "cases\n,people\n"),
+        CLEAN.replace("7\n", "7\ndate,cases\n2020-03-12,\n2020-03-10,NA\n"),
+        "date,cases\n2020-04-01,2345678\n2020-03-13,1234\n2020-03-11,7\n",
+        'date,cases\n2020-03-11,7\n2020-03-13,"1,234"\n2020-04-01,"2,345,678"\n',
+        'date,cases\n2020-03-11,7\n2020-03-13,"1,234"\n2020-04-01,"23,45,678"\n',
+        "date;cases\n2020-03-11;7,0\n2020-03-13;1.234\n2020-04-01;2.345.678,00\n",
+        "date;cases\n2020-03-11;7\n2020-03-13;1\u00a0234\n2020-04-01;2’345’678\n",
+        ",day,Date,cases\n0,5,3/11/20,7\n1,7,3/13/20,1234\n2,26,4/1/20,2.345678e6\n",
+        "day,month,year,cases\n11,3,2020,7\n13,3,2020,1234\n1,4,2020,2345678\n",
+        "kind,3/11/20,3/13/20,4/1/20\ndeaths,0,1,2\nCases,7,1234,2345678\n",
+    ],
+)
+def test_files_as_people_save_them(read, text):
+    assert read(text) == SERIES
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "%d.%m.%Y",
+        "%d-%m-%y",
+        "%m/%d/%Y %I:%M %p",
+        "%Y/%m/%d",
+        "%Y%m%d",
+        "%Y-%m-%dT18:30:00.000+01:00",
+        "%Y-%m-%d 23:59:59 UTC",
+        "%d-%b-%y",
+        "%B %d, %Y",
+        "%a, %d %b %Y 10:00:00 GMT",
+        "%Y年%m月%d日",
+    ],
+)
+def test_date_spellings(read, spelling):
+    rows = [f"{date.fromisoformat(day).strftime(spelling)};{n}" for day, n in SERIES.items()]
+    assert read("\n".join(["when;cases", *rows])) == SERIES
+
+
+@pytest.mark.parametrize(
+    ("when", "options", "expected"),
+    [
+        ("3rd March 2020", {}, "2020-03-03"),
+        ("4 października 2020 r.", {}, "2020-10-04"),
+        ("43901", {}, "2020-03-11"),
+        ("1583884800", {}, "2020-03-11"),
+        ("2020-W11", {}, "2020-03-15"),
+        ("22-Jan", {"year": 1978}, "1978-01-22"),
+        ("03/04/2020", {"date_order": "mdy"}, "2020-03-04"),
+        ("Day 3", {}, "day 3"),
+        ("2,5", {}, "day 2.5"),
+    ],
+)
+def test_single_dates(read, when, options, expected):
+    assert read(f"date;cases\n{when};1\n", **options) == {expected: 1}
+
+
+def test_dates_without_years_run_over_new_year(read):
+    assert list(read("date,cases\n2 Jan,2\n30 Dec,1\n", year=2019)) == ["2019-12-30", "2020-01-02"]
+
+
+def test_week_numbers_become_days(read):
+    assert read("week,cases\n1,5\n2,6\n") == {"day 7": 5, "day 14": 6}
+
+
+def test_the_whole_column_settles_the_order_of_day_and_month(read):
+    early = "date,land,cases\n" + "".join(f"{day:02}-03-2020,A,{day}\n" for day in range(3, 13))
+    with pytest.raises(ValueError, match=r"'04-03-2020'.*4 March.*3 April.*--date-order dmy"):
+        read(early)
+    assert read(early + "13-03-2020,B,0\n", where={"land": "a"})["2020-03-04"] == 4
+
+
+def test_a_name_settles_the_code_page(read):
+    text = "data;województwo;cases\n2020-03-11;Śląskie;3\n2020-03-11;Łódzkie;4\n"
+    assert read(text, codec="cp1250", where={"Województwo": "śląskie"}) == {"2020-03-11": 3}
+
+
+def test_a_range_of_dates(read):
+    assert read(CLEAN, since="2020-03-12", until=date(2020, 3, 13)) == {"2020-03-13": 1234}
+    assert read("t,cases\n0,1\n1,2\n2,3\n", since=1, until="1") == {"day 1": 2}
+
+
+def test_a_column_for_each_date(read):
+    text = "State,Country,Lat,1/22/20,1/23/20,1/24/20\nA,Big,1.5,1,2,3\nB,Big,2.5,5,5,5\n,Small,3,0,0,9\n"
+    assert list(read(text, "small").values()) == [0, 0, 9]
+    assert list(read(text, None, where={"state": "B"}).values()) == [5, 5, 5]
+    assert list(read(text, "Big", duplicates="sum").values()) == [6, 7, 8]
+    with pytest.raises(ValueError, match=r"conflict.*--where"):
+        read(text, "Big")
+    with pytest.raises(ValueError, match="did you mean Small"):
+        read(text, "Smal")
+
+
+def test_doubtful_separators(read):
+    text = "day;cases\n1;1.234\n2;2.500\n"
+    with pytest.raises(ValueError, match=r"1\.234 or 1234.*--decimal"):
+        read(text)
+    assert read(text, decimal=",")["day 1"] == 1234
+    assert read(text.replace(";", ","))["day 1"] == 1.234
+    assert read("day;cases;rate\n1;1.234;0,5\n")["day 1"] == 1234
+    with pytest.warns(UserWarning, match="read as 1234"):
+        assert read(text + "0;950\n")["day 2"] == 2500
+
+
+def test_rows_for_one_date(read):
+    text = CLEAN + "2020-03-13,1300\n"
+    with pytest.raises(ValueError, match=r"2020-03-13 has 1234 \(line 3\), 1300 \(line 5\)"):
+        read(text)
+    settled = [read(text, duplicates=rule)["2020-03-13"] for rule in ("first", "max", "sum")]
+    assert settled == [1234, 1300, 2534]
+    assert read(text, until="2020-03-12") == {"2020-03-11": 7}
+    with pytest.warns(UserWarning, match="counted once"):
+        assert read(CLEAN + "2020-03-13,1234\n") == SERIES
+
+
+def test_what_is_left_out_or_odd_is_announced(read):
+    with pytest.warns(UserWarning, match="line 5.*Total"):
+        assert read(CLEAN + "Total,2346919\n") == SERIES
+    with pytest.warns(UserWarning, match="falls, 117 to 97 on day 2"):
+        assert read("day,cases\n1,117\n2,97\n", counts="total")["day 2"] == 97
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (CLEAN, {"column": "ill"}, "unknown column 'ill'; choose from date, cases"),
+        (CLEAN, {"since": "2021-01-01"}, "from 2020-03-11 to 2020-04-01"),
+        (CLEAN, {"since": "03/04/2020"}, "not one clear date"),
+        (CLEAN.replace("1234", "12 or so"), {}, "'12 or so' on line 3 is not a number"),
+        (CLEAN.replace("1234", "1234²"), {}, "line 3 is not a number"),
+        (CLEAN.replace("1234", "1,234"), {}, "line 3 has 3 cells"),
+        (CLEAN.replace("1234", "-4"), {}, "2020-03-13 is -4"),
+        (CLEAN.replace("03-13", "02-30"), {}, "line 3 is not a date in the calendar"),
+        (CLEAN.replace("2020-03-13", "soon"), {}, "line 3.*'soon' is not a date"),
+        (CLEAN.replace("1234", '"1234') + "2020-04-02,1\n", {}, "line 3 is never closed"),
+        ("date,cases\n13/01/2020,1\n01/14/2020,2\n", {}, "no one order"),
+        ("date,cases\n22 Jan,1\n", {}, "--year"),
+        ("day,cases,cases\n1,2,3\n", {}, "2 columns are named"),
+        ("day,land,cases\n1,A,3\n", {"where": {"land": "B"}}, "choose from A"),
+        ("cases\n1\n2\n", {}, "no table"),
+    ],
+)
+def test_refusals(read, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(text, **options)
+
+
+def test_the_size_limit(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(50_000_001)
+    with pytest.raises(ValueError, match="limit of 50 MB"):
+        ode.read_cases(tmp_path / "huge.csv")
+
+
+def test_cases_from_pandas_and_back():
+    table = pd.DataFrame({"date": pd.to_datetime(list(SERIES)), "n": SERIES.values()})
+    cases = ode.Cases(table["date"], table["n"])
+    assert cases.days.tolist() == [0, 2, 21]
+    assert pd.DataFrame(cases.columns())["date"].tolist() == table["date"].tolist()
