@@ -42,7 +42,7 @@ def write(codes: NDArray[np.uint8], file: BinaryIO) -> None:
         colours[code] = ImageColor.getrgb(colour)
     image = Image.fromarray(codes)
     image.putpalette(colours.tobytes())
-    image.save(file, "PNG")
+    image.save(file, "PNG", compress_level=3)  # A random forest gains little from more.
 
 
 def _open(path: Path) -> Image.Image:

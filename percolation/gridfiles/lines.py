@@ -15,6 +15,10 @@ from percolation.gridfiles import limits
 # What a cell holds when it is not a code.
 BLANK, OTHER_NUMBER, WORD = 253, 254, 255
 
+_PLAIN = re.compile(r"[0-9]++|[0-9]([ ,;\t])[0-9](?:\1[0-9])*+")
+_DIGIT_CODES = bytes.maketrans(
+    b"0123456789", bytes(digit if digit in NAMES else OTHER_NUMBER for digit in range(10))
+)
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?(e[+-]?\d{1,3})?", re.IGNORECASE)
 # "#N/A" and its kin are a spreadsheet's failed cells, not comments.
 _COMMENT = re.compile(r"^\s*(%|//|\"#).*|(^|(?<=\s))#(?!N/A|[A-Z/0]+[!?]([,;\t]|$)).*")
@@ -39,6 +43,10 @@ class Line(NamedTuple):
     def filled(self) -> int:
         return len(self.codes) - self.codes.count(BLANK)
 
+    @property
+    def length_with_blanks(self) -> int:
+        return len(_split(self.text, self.separator))
+
     def cell(self, column: int) -> str:
         """One cell near the start of the line, without splitting the rest of it."""
         start = self._replace(text=self.text[: 200 * (column + 1)], codes=self.codes[: column + 1])
@@ -49,6 +57,12 @@ def read_lines(content: str) -> Iterator[Line]:
     """Every line that holds more than white space and a comment."""
     limits.check_lines(content.count("\n"))
     for number, line in enumerate(content.split("\n"), start=1):
+        # Large files are nearly always bare digits, which need no splitting.
+        if plain := _PLAIN.fullmatch(line):
+            separator = plain[1] or ""
+            digits = line[:: 1 + len(separator)].encode()
+            yield Line(number, line, separator, digits.translate(_DIGIT_CODES))
+            continue
         for text in _rows_on(line):
             separator = _separator_of(text)
             codes = bytes(map(_code_of, _split(text, separator)))
@@ -74,7 +88,7 @@ def _separator_of(text: str) -> str:
         if separator in text:
             return separator
     # Where white space parts two numbers, a comma is a decimal comma.
-    spaced = " " in text and re.search(r"(?<![:\w])[\d.]+ +\d", text)
+    spaced = " " in text and re.search(r"(?<![.:\w])[\d.]+ +\d", text)
     tabbed = "\t" in text and re.search(r"[^\s,] *\t\s*[^\s,]", text)
     if spaced or tabbed:
         return " " if spaced else "\t"
@@ -100,11 +114,14 @@ def _bare(cell: str) -> str:
     return cell.strip().strip("\"'").strip()
 
 
+def number_in(cell: str) -> Decimal | None:
+    return Decimal(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
+
+
 @lru_cache(maxsize=1024)
 def _code_of(cell: str) -> int:
     cell = _bare(cell).lower()
-    if not _NUMBER.fullmatch(cell):
+    if (value := number_in(cell)) is None:
         return {"": BLANK, "false": EMPTY, "true": TREE}.get(cell, WORD)
-    value = Decimal(cell.replace(",", "."))
     # 01 is likelier two cells that lack a separator than the number 1.
     return int(value) if value in NAMES and not re.match(r"0\d", cell) else OTHER_NUMBER

@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from percolation.codes import LEGEND, NAMES
-from percolation.gridfiles.lines import BLANK, WORD, Line, read_lines
+from percolation.gridfiles.lines import BLANK, OTHER_NUMBER, WORD, Line, number_in, read_lines
 
 CELLS_ONLY = "# cells only"
 
 _MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "inf"}
-_INDEX_NAME = re.compile(r"index|id|row|y|unnamed: 0", re.IGNORECASE)
 # pandas numbers from 0, and up to four such labels are all valid codes.
 _DOUBTFUL_LABELS = (["0", "1"], ["0", "1", "2"], ["0", "1", "2", "3"])
+_NOT_A_CODE, _BLANK = re.compile(b"[%c%c]" % (OTHER_NUMBER, WORD)), re.compile(b"%c" % BLANK)
 _TABLE_SEPARATORS = (",", ";", "\t")
 
 
@@ -33,6 +33,11 @@ def parse(content: str) -> NDArray[np.uint8]:
     if not cells_only:
         rows, margin = _without_labels(above, rows, margin)
     _check(rows, margin)
+    if above and len(rows[0].codes) < above.filled == rows[0].length_with_blanks:
+        raise ValueError(
+            f"column {len(rows[0].codes) + 1} has a name on line {above.number} but no cells; "
+            "write 0 in empty cells, or delete the column"
+        )
     cells = bytearray().join(row.codes[margin:] for row in rows)
     return np.frombuffer(cells, np.uint8).reshape(len(rows), -1)
 
@@ -80,7 +85,7 @@ def _is_caption(line: Line, width: int) -> bool:
         return False
     if _has_word(line.text):
         return len(line.codes) != width or 2 * line.numbers < filled
-    return line.numbers == 0 and (len(line.codes) != width or len(set(names)) == filled)
+    return line.numbers == 0 and (len(line.codes) != width or _are_distinct(names))
 
 
 def _has_word(text: str) -> bool:
@@ -94,47 +99,57 @@ def _could_be_header(line: Line) -> bool:
 
 def _without_labels(above: Line | None, rows: list[Line], margin: int) -> tuple[list[Line], int]:
     """Leave out a header of column numbers, and widen the margin over a column of row labels."""
-    if not rows[0].separator or len(rows[0].codes) < margin + 2:
+    first, below = rows[0], rows[1:]
+    if not first.separator or len(first.codes) < margin + 2:
         return rows, margin
-    top, below = rows[0].cells[margin:], rows[1:]
-    side = [row.cell(margin) for row in below]
+    top, side = first.cells[margin:], [row.cell(margin) for row in rows]
     width = _usual_width(below) - margin if below else 0
 
-    # Both, as pandas writes them: the corner is blank, named, or missing.
-    named = rows[0].codes[margin] == WORD and ("4" in top or _has_word(top[0]))
-    corner = len(top) == width and (named or not top[0] or _INDEX_NAME.fullmatch(top[0]))
-    if corner and _counts_up(top[1:], anywhere=True) and len(set(side)) == len(side):
-        return below, margin + 1
-    if len(top) == width - 1 and _counts_up(top) and _counts_up(side):
+    # Both kinds of label, as pandas writes them: the corner is blank, named or missing.
+    if len(top) == width and _counts_up(top[1:], anywhere=True) and number_in(top[0]) is None:
+        if OTHER_NUMBER in first.codes:
+            return below, margin + 1
+        if (_names_an_index(top[0]) or _has_word(top[0])) and _are_distinct(side):
+            return below, margin + 1
+    if len(top) == width - 1 and _counts_up(top) and _counts_up(side[1:]):
         return below, margin + 1
 
-    names = above.cells[margin:] if above else []
-    if below and len(top) == width and _counts_up(top):
-        spelt_otherwise = all("." in cell or cell.isalpha() for cell in below[0].cells[margin:])
-        if spelt_otherwise or _are_labels(top, rows[0], f"line {rows[0].number}", "a header"):
+    # A header alone. Whole numbers above floats or Booleans cannot be cells of the same table.
+    if len(top) == width and _counts_up(top):
+        unlike = "".join(top).isdigit() and not any(map(str.isdigit, below[0].cells[margin:]))
+        if unlike or _are_labels(top, first, f"line {first.number}", "a header"):
             return below, margin
 
-    side.insert(0, top[0])
-    distinct = len(set(side)) == len(side)
-    if len(names) == len(top) and distinct:
-        all_words = len(rows) > 1 and all(row.codes[margin] == WORD for row in rows)
-        if all_words or not names[0] or _INDEX_NAME.fullmatch(names[0]):
+    # Row labels alone, perhaps under a header of names.
+    names = above.cells[margin:] if above else []
+    if len(names) == len(top) and all(names[1:]) and _are_distinct(side):
+        all_words = below and all(row.codes[margin] == WORD for row in rows)
+        if all_words or _names_an_index(names[0]):
             return rows, margin + 1
-    if _counts_up(side) and _are_labels(side, rows[0], f"column {margin + 1}", "row numbers"):
+    if _counts_up(side) and _are_labels(side, first, f"column {margin + 1}", "row numbers"):
         return rows, margin + 1
     return rows, margin
 
 
+def _names_an_index(cell: str) -> bool:
+    return cell.lower() in ("", "index", "id", "row", "y", "unnamed: 0")
+
+
+def _are_distinct(cells: list[str]) -> bool:
+    return len(set(cells)) == len(cells)
+
+
 def _counts_up(cells: list[str], *, anywhere: bool = False) -> bool:
     """Whether cells number things: from 0 or 1, or from `anywhere`."""
-    if not (cells and re.fullmatch(r"[0-9]{1,9}" if anywhere else r"[01]", cells[0])):
+    start = number_in(cells[0]) if cells else None
+    if start is None or not (anywhere or start in (0, 1)):
         return False
-    return all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
+    return all(number_in(cell) == start + step for step, cell in enumerate(cells))
 
 
 def _are_labels(numbers: list[str], row: Line, where: str, kind: str) -> bool:
     """Whether 0, 1, 2, ... along an edge numbers the cells, since it could also be cells."""
-    if "4" in numbers:
+    if any(number_in(number) == 4 for number in numbers):
         return True
     if numbers in _DOUBTFUL_LABELS and row.separator in _TABLE_SEPARATORS:
         doubt = (
@@ -152,7 +167,8 @@ def _check(rows: list[Line], margin: int) -> None:
     width = _usual_width(rows)
     model = next(row for row in rows if len(row.codes) == width)
     for row in rows:
-        if wrong := re.compile(b"[^\0-\x09]").search(row.codes, margin):
+        # A blank may be only the corner of a faulty header, so any other fault is named first.
+        if wrong := _NOT_A_CODE.search(row.codes, margin) or _BLANK.search(row.codes, margin):
             cell = row.cells[wrong.start()]
             fault = f"{_quoted(cell)} is not a code" if cell else "the cell is blank"
             hint = "; start a title or a note with #" if WORD in row.codes else ""

@@ -11,7 +11,8 @@ from percolation.kernels.jit import helper, routine
 
 Board = tuple[int, int]
 Floats = NDArray[np.float64]
-People = Counts = NDArray[np.uint32]
+People = NDArray[np.uint32]
+Counts = NDArray[np.uint32]
 Cells = NDArray[np.int64]
 Room = tuple[Counts, Counts, Cells]
 

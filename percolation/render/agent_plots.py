@@ -44,14 +44,14 @@ def plot_agents(result: AgentRuns, *, sird: bool = True, ax: Axes | None = None)
         if result.runs > 1:
             band = columns[f"{name}_low"], columns[f"{name}_high"]
             ax.fill_between(turn, *band, color=colour, alpha=0.2, lw=0)
-        if equations:
+        if equations is not None:
             times = np.linspace(0, turn[-1], 600)
             solved = equations.at(times)[letter]
             ax.plot(times, solved, color=colour, lw=1.1, ls="--", label=f"_{name}, SIRD")
     if result.runs > 1:
         label = f"middle {BAND[1] - BAND[0]:.0%} of {result.runs:,} runs"
         handles.append(Patch(color="black", alpha=0.15, lw=0, label=label))
-    if equations:
+    if equations is not None:
         handles.append(Line2D([], [], color="black", lw=1.1, ls="--", label="SIRD equations"))
     frame_curves(ax, int(turn[-1]), result.settings.people)
     # Above the axes, since somewhere in an epidemic every corner has a curve in it.

@@ -86,6 +86,9 @@ def test_reads_a_grid_however_it_was_written(way, grid):
     ("content", "expected"),
     [
         ("1", [[1]]),
+        (",0.0,1.0\n0.0,1.0,1.0\n1.0,0.0,1.0", [[1, 1], [0, 1]]),
+        (",,My forest\n1,1,1\n0,1,1", [[1, 1, 1], [0, 1, 1]]),
+        ("0.0,1.0,2.0\n1.0,1.0,1.0", [[0, 1, 2], [1, 1, 1]]),
         ("1\n0\n1", [[1], [0], [1]]),
         (savetxt(np.array([1, 0])), [[1], [0]]),
         ("True,False\nTRUE,true", [[1, 0], [1, 1]]),
@@ -126,6 +129,8 @@ def test_reads_small_and_odd_grids(content, expected):
         (pd.DataFrame(FOREST).to_csv(header=False), "column 1 is 0, 1, 2, 3, which could be"),
         ("1 1 1\n1 1 1\n1 x", "line 3, column 2: 'x' is not a code"),
         ("x 0\n0 0", "line 1, column 1: 'x' is not a code"),
+        ("a,b,c\n1,1,\n1,0,", "column 3 has a name on line 1 but no cells"),
+        (",0,NaN,2\n0,1,1,1", "line 1, column 3: 'NaN' is not a code"),
         ("# nothing", "no grid found"),
         ("T.T\n.TT", "no grid found: line 1 is 'T.T'"),
     ],
