@@ -102,7 +102,7 @@ def test_the_equations_give_the_final_size_of_a_well_mixed_board(size, contact):
         infected=300,
         size=size,
         contact=contact,
-        runs=10,
+        runs=40,
         seed=1,
     )
     equations = result.sird()
