@@ -34,13 +34,10 @@ class Setting(NamedTuple):
 
 
 SETTINGS = [
-    Setting(counts, noise, loss)
-    for counts in ("new", "total")
-    for noise, loss in [
-        ("overdispersed", "least-squares"),
-        ("Poisson", "poisson"),
-        ("overdispersed", "negative-binomial"),
-    ]
+    Setting("new", "Poisson", "least-squares"),
+    Setting("total", "Poisson", "poisson"),
+    Setting("new", "overdispersed", "negative-binomial"),
+    Setting("total", "overdispersed", "least-squares"),
 ]
 
 
@@ -68,7 +65,7 @@ def holds_truth(setting: Setting, rng: np.random.Generator) -> list[bool]:
 
 
 def draw(shares: np.ndarray, outbreaks: int, path: Path) -> None:
-    figure = figures.new_figure(8, 4.2)
+    figure = figures.new_figure(8, 3)
     ax = figures.tidy(figure.add_subplot())
     ax.axvspan(*(100 * end for end in ACCEPTED), color=palette.GREY, alpha=0.1, linewidth=0)
     ax.axvline(95, color=palette.GREY, linewidth=1)

@@ -44,6 +44,8 @@ def choice(kind: str, value: Any, options: Collection[str]) -> str:
 
 def folded(text: str) -> str:
     """A name without the differences that people do not mean."""
+    # In an ASCII locale, arguments arrive as escaped UTF-8 bytes.
+    text = text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
     text = unicodedata.normalize("NFKC", text).casefold().replace("’", "'")
     return re.sub(r"[\s_\-\u200b-\u200f]+", " ", text).strip()
 

@@ -55,8 +55,8 @@ def sample_equations(dynamics: Dynamics, times: np.ndarray) -> np.ndarray:
                 state,
                 np.concatenate([[start], times[inside], [end]]) - start,
                 tfirst=True,
-                rtol=10 * TOLERANCE,
-                atol=TOLERANCE * min(dynamics.scenario.population, 1),
+                rtol=30 * TOLERANCE,
+                atol=30 * TOLERANCE * min(dynamics.scenario.population, 1),
                 hmax=LONGEST_STEP_WHEN_VARYING if _varies(dynamics, values) else 0,
                 mxstep=20_000,
             )

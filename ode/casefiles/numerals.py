@@ -5,7 +5,6 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n/d", "\\n"}
 _MISSING |= {"-", "--", "–", "—", ".", "..", "...", ":", "?", "missing", "unknown"}
@@ -41,7 +40,7 @@ def decimal_mark(
 ) -> str:
     """Whether "." or "," is the decimal mark, from a column's texts and the line of each.
 
-    `chosen` is the part of the column that is wanted, in order. `others` are the cells beside it.
+    `chosen` is the part of the column that is wanted. `others` are the cells beside it.
     """
     proofs = _proofs(column)
     if len(proofs) == 2:
@@ -65,8 +64,9 @@ def decimal_mark(
             f"{read_number(example, other):.0f}; name the decimal mark with --decimal {mark} "
             f"for the first or --decimal {other} for the second"
         )
-    # Beside plain numbers, only one reading avoids jumps by a factor of a thousand.
-    likely, unlikely = sorted(".,", key=lambda decimal: _roughness(numbers, decimal))
+    # Three digits after every mark, and no mark only below 1000: that is how thousands look.
+    grouped = all(abs(read_number(text, mark) or 0) < 1000 for text in numbers)
+    likely, unlikely = (other, mark) if grouped else (mark, other)
     warnings.warn(
         f"{example!r} on line {column[example]} was read as {read_number(example, likely):g}, "
         f"which suits the numbers around it; if that is wrong, use --decimal {unlikely}",
@@ -84,11 +84,6 @@ def _proofs(texts: Iterable[str]) -> dict[str, str]:
             if len(marks) == 1:
                 proofs.setdefault(marks[0], text)
     return proofs
-
-
-def _roughness(texts: Sequence[str], decimal: str) -> float:
-    sizes = [math.log1p(abs(read_number(text, decimal) or 0)) for text in texts]
-    return sum(abs(after - before) for before, after in pairwise(sizes))
 
 
 def _plain(text: str) -> str:

@@ -88,7 +88,7 @@ def read_cases(
         records = pick_records(table, column, date_column, where)
         days, dated = _read_days(records, order, year)
         chosen = _between(_with_days(records, days), days, dated, since, until)
-        texts = [record.count for record in chosen]
+        texts = [record.value for record in chosen]
         mark = decimal or decimal_mark(
             records.all_counts, texts, records.neighbours, table.separator
         )
@@ -173,11 +173,11 @@ def _one_per_day(
     series = {days[record.when]: nan for record in chosen}
     found: dict[float, dict[Record, float]] = defaultdict(dict)
     for record in chosen:
-        if is_missing(record.count):
+        if is_missing(record.value):
             continue
-        if (value := read_number(record.count, mark)) is None:
+        if (value := read_number(record.value, mark)) is None:
             raise ValueError(
-                f"{record.count!r} on line {record.line} is not a number with the decimal mark "
+                f"{record.value!r} on line {record.line} is not a number with the decimal mark "
                 f"{mark!r}; correct it, or leave the cell empty"
             )
         found[days[record.when]][record] = value
@@ -199,7 +199,7 @@ def _one_per_day(
 def _describe(groups: list[dict[Record, float]], most: int = 4) -> str:
     described = [
         f"{next(iter(rows)).when} has "
-        + listing([f"{record.count} (line {record.line})" for record in rows], most)
+        + listing([f"{record.value} (line {record.line})" for record in rows], most)
         for rows in groups[:most]
     ]
     rest = [f"and so on for {len(groups) - most:,} more dates"] if len(groups) > most else []

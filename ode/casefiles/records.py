@@ -22,7 +22,7 @@ _WEEK_NAME = re.compile(r"\b(weeks?|tydzie[nń]|woche|semaine|semana|settimana)\
 class Record(NamedTuple):
     line: int
     when: str
-    count: str
+    value: str
 
 
 @dataclass
@@ -84,7 +84,7 @@ def _from_wide(table: Table, column: str | None, where: Mapping[str, object]) ->
     records.labels = [table.names[i] for i in labelled]
     records.all_whens = {table.names[i]: table.header.line for i in dated}
     records.chosen = [Record(line, table.names[i], cells[i]) for line, cells in rows for i in dated]
-    records.all_counts = {record.count: record.line for record in reversed(records.chosen)}
+    records.all_counts = {record.value: record.line for record in reversed(records.chosen)}
     records.neighbours = [row.cells[i] for row in islice(table.rows(), 20) for i in dated]
     return records
 

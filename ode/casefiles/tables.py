@@ -70,8 +70,8 @@ def find_table(text: str, wanted: str | None) -> Table:
                 best = merit, Table(text, separator, header, wide)
     if best is None:
         raise ValueError(
-            "there is no table here: it needs a column of dates or day numbers and a column of "
-            "counts, separated by commas, semicolons or tabs"
+            "there is no table here: it needs rows that hold a date or day number and a "
+            "count, separated by commas, semicolons or tabs"
         )
     return best[1]
 
@@ -116,9 +116,9 @@ def _header(sample: list[Row], records: list[Row], wanted: str | None) -> tuple[
     width = widths[len(widths) // 2]
     first = next(row for row in records if len(row.cells) >= min(width, 3))
     above = [row for row in sample if row.line < first.line]
-    for row, below in pairwise(sample):
+    for row, below in pairwise(records):
         across = sum(map(is_date, row.cells)) >= 3 and sum(map(is_date, below.cells)) <= 1
-        if across and row.line <= first.line and sum(map(is_number, below.cells)) >= 2:
+        if across and row.line <= first.line:
             return row, True
 
     named = [row for row in sample if wanted and folded(wanted) in map(folded, row.cells)]

@@ -96,7 +96,8 @@ class Uncertainty:
 
         problem, side, centre = self.problem, np.sign(width), quantity(self.best.x)
         distance = min(abs(width), 1.0)
-        stiffness = 100 * reach / distance
+        # Holding the quantity must count for more than the data do, however exact they are.
+        stiffness = max(100 * reach / distance, 1e5 * self.resolution * bool(len(self.blind)))
         inside = (0.0, self.best.x)
 
         @cache
@@ -117,15 +118,19 @@ class Uncertainty:
                 inside = (distance, x)
             return share
 
+        def miss(distance: float) -> float:
+            """Within a twentieth counts as a hit: over so short a way, the rise is proportional."""
+            off = rise(distance) - 1 if distance else -1
+            return off if abs(off) > 0.05 else 0.0
+
         nearer = 0.0
-        while rise(distance) < 0.9:
+        while miss(distance) < 0:
             reached = abs(quantity(inside[1]) - centre)
             if distance > _FURTHEST or reached < 0.9 * distance:
                 return reached  # It has met a bound, or a wall in the loss.
-            nearer, distance = distance, distance * min(1.05 / max(rise(distance), 0.01), 2.5)
-        if rise(distance) < 1.1:
-            return distance / rise(distance)
-        return brentq(lambda d: rise(d) - 1 if d else -1, nearer, distance, rtol=0.01)
+            nearer, distance = distance, distance / max(rise(distance) ** 1.5, 0.4)
+        distance = brentq(miss, nearer, distance, rtol=0.01)
+        return distance if miss(distance) else distance / rise(distance)
 
 
 def _derivatives(problem: Problem, function: Callable, x: np.ndarray) -> np.ndarray:

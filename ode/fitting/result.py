@@ -139,7 +139,8 @@ class Fit:
 
     def _add_estimate(self, unknown: Unknown, x: float, ends: tuple[float, float]) -> None:
         name, limits = unknown.name, [unknown.encode(bound) for bound in unknown.bounds]
-        low, high = self.intervals[name] = tuple(map(unknown.decode, np.clip(ends, *limits)))
+        low, high = map(unknown.decode, np.clip(ends, limits[0], limits[1]))
+        self.intervals[name] = (low, high)
         span = np.ptp(self.cases.days)
         vague = high - low > span if name == START else high > _VAGUE_FACTOR * low
         for limit, side in zip(limits, ("lower", "upper"), strict=True):

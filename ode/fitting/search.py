@@ -51,7 +51,10 @@ def search(
     starts = [*(optimum.x for optimum in rough[:3]), *guesses]
     if loss.name == "least-squares":  # It heeds only the peak, which a rough match may miss.
         starts.append(ranked(loss)[0])
-    optima = _distinct(descend(problem, partial(residuals, problem, loss), x) for x in starts)
+    misfit = partial(residuals, problem, loss)
+    optima = _distinct(descend(problem, misfit, x, patience=25) for x in starts)
+    if not optima[0].converged:  # Only the leader is worth a long walk down a narrow valley.
+        optima = _distinct([descend(problem, misfit, optima[0].x), *optima[1:]])
     for _ in range(10):
         before, loss = loss, _refined(problem, loss, optima[0].x)
         if loss == before:

@@ -151,7 +151,7 @@ def plot_fit(fit: Fit, *, ax: Axes | None = None, log: bool = False) -> Axes:
     else:
         ax.xaxis.set_major_locator(locator := AutoDateLocator())
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    _people_axis(ax, f"{KINDS[str(cases.counts)]}, {fit.observe}", log)
+    _people_axis(ax, f"{KINDS[str(cases.counts)]} of {fit.observe}", log)
     title = f"R0 = {fit.r0:.3g}"
     if "r0" in fit.intervals:
         title += " (95%: {:.3g} to {:.3g})".format(*fit.intervals["r0"])
@@ -177,7 +177,8 @@ def _add_rt(ax: Axes, series: Mapping[str, np.ndarray]) -> list[Line2D]:
     ]
     right.axhline(1, color="black", linewidth=0.5, alpha=0.5)
     right.set_ylabel("R(t)")
-    right.set_ylim(bottom=0)
+    # R(t) is proportional to S, and would hide it if both filled the height.
+    right.set_ylim(0, 1.5 * right.get_ylim()[1])
     right.spines["top"].set_visible(False)
     return lines
 
@@ -217,5 +218,11 @@ def _legend_below(ax: Axes, extra: list[Line2D]) -> None:
     handles = [*ax.get_legend_handles_labels()[0], *extra]
     longest = max(len(str(handle.get_label())) for handle in handles)
     columns = int(np.clip(90 // (longest + 8), 1, len(handles)))
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14)}
-    ax.legend(handles=handles, ncols=columns, frameon=False, fontsize="small", **place)
+    ax.legend(
+        handles=handles,
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.14),
+    )

@@ -42,7 +42,7 @@ def read(tmp_path):
         "date;cases\n2020-03-11;7\n2020-03-13;1\u00a0234\n2020-04-01;2’345’678\n",
         ",day,Date,cases\n0,5,3/11/20,7\n1,7,3/13/20,1234\n2,26,4/1/20,2.345678e6\n",
         "day,month,year,cases\n11,3,2020,7\n13,3,2020,1234\n1,4,2020,2345678\n",
-        "kind,3/11/20,3/13/20,4/1/20\ndeaths,0,1,2\nCases,7,1234,2345678\n",
+        "kind,3/11/20,3/13/20,4/1/20\n,(n),(n),(n)\ndeaths,0,1,2\nCases,7,1234,2345678\n",
     ],
 )
 def test_files_as_people_save_them(read, text):
@@ -114,7 +114,8 @@ def test_a_range_of_dates(read):
 
 
 def test_a_column_for_each_date(read):
-    text = "State,Country,Lat,1/22/20,1/23/20,1/24/20\nA,Big,1.5,1,2,3\nB,Big,2.5,5,5,5\n,Small,3,0,0,9\n"
+    text = "State,Country,Lat,1/22/20,1/23/20,1/24/20\n"
+    text += "A,Big,1.5,1,2,3\nB,Big,2.5,5,5,5\n,Small,3,0,0,9\n"
     assert list(read(text, "small").values()) == [0, 0, 9]
     assert list(read(text, None, where={"state": "B"}).values()) == [5, 5, 5]
     assert list(read(text, "Big", duplicates="sum").values()) == [6, 7, 8]
@@ -132,7 +133,7 @@ def test_doubtful_separators(read):
     assert read(text.replace(";", ","))["day 1"] == 1.234
     assert read("day;cases;rate\n1;1.234;0,5\n")["day 1"] == 1234
     with pytest.warns(UserWarning, match="read as 1234"):
-        assert read(text + "0;950\n")["day 2"] == 2500
+        assert read(text + "0;1\n")["day 2"] == 2500
 
 
 def test_rows_for_one_date(read):
