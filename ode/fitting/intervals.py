@@ -96,8 +96,10 @@ class Uncertainty:
 
         problem, side, centre = self.problem, np.sign(width), quantity(self.best.x)
         distance = min(abs(width), 1.0)
-        # Holding the quantity must count for more than the data do, however exact they are.
-        stiffness = max(100 * reach / distance, 1e5 * self.resolution * bool(len(self.blind)))
+        stiffness, patience = 100 * reach / distance, 25
+        tolerance = 1e-2 * reach**2 / (self.best.cost + reach**2)
+        if len(self.blind):  # The valley may be exactly flat, and far narrower than it is long.
+            stiffness, patience, tolerance = max(stiffness, 1e5 * self.resolution), 60, 1e-6
         inside = (0.0, self.best.x)
 
         @cache
@@ -110,8 +112,7 @@ class Uncertainty:
                 return np.append(residuals(problem, self.loss, x), stiffness * slack)
 
             guess = inside[1] + side * (distance - inside[0]) * path
-            tolerance = 1e-2 * reach**2 / (self.best.cost + reach**2)
-            x = descend(problem, held, guess, tolerance=tolerance, patience=25).x
+            x = descend(problem, held, guess, tolerance=tolerance, patience=patience).x
             cost = np.sum(residuals(problem, self.loss, x) ** 2)
             share = float(np.sqrt(max(cost - self.best.cost, 0)) / reach)
             if share < 1:
