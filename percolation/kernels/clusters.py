@@ -8,7 +8,14 @@ fire at any index is the source's cluster.
 import numpy as np
 
 from percolation.kernels.jit import Array, helper, kernel
-from percolation.kernels.levels import BURNT, NEVER, PERCOLATED, TREES, Forests
+from percolation.kernels.levels import NEVER
+from percolation.kernels.planting import (
+    BURNT,
+    PERCOLATED,
+    TREES,
+    Forests,
+    forest_grading,
+)
 from percolation.kernels.spread import Layout, lay_trial
 from percolation.kernels.stopping import is_set
 
@@ -52,6 +59,7 @@ def sweep_clusters(
 ) -> None:
     """`steps` has one entry for each layer of links."""
     indices = len(forests.targets)
+    grades = forest_grading(forests)
     sites = np.full(layout.size, NEVER, np.int16)
     parent = np.empty(layout.size, np.int32)
     at_goal = np.empty(layout.size, np.uint8)
@@ -61,7 +69,7 @@ def sweep_clusters(
     cursors = np.empty(indices + 2, np.uint64)
     for trial in range(first_trial, first_trial + len(results)):
         result = results[trial - first_trial]
-        lay_trial(sites, links, layout, forests, trial, result[TREES], stop)
+        lay_trial(sites, links, grades, layout, forests, trial, result[TREES], stop)
 
         # A counting sort: the first round counts the links of each index, the second files them.
         cursors[:] = 0

@@ -31,5 +31,5 @@ def routine(function: Callable[..., Any]) -> Any:
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a routine that is always inlined, for use in hot loops."""
-    return numba.njit(forceinline=True, **_INNER)(function)
+    """Compile a routine that is always inlined, for use in hot loops. It cannot make arrays."""
+    return numba.njit(forceinline=True, _nrt=False, **_INNER)(function)

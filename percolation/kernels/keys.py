@@ -12,16 +12,19 @@ import numpy as np
 
 from percolation.kernels import simd
 from percolation.kernels.jit import helper
-from percolation.kernels.simd import BLOCK, Vector
+from percolation.kernels.simd import REGISTER_BYTES, Vector
 
 TRAILING_BITS = 46
 LEADING_VALUES = 1 << 16
+MIDDLE = LEADING_VALUES // 2
 KEY_RANGE = LEADING_VALUES << TRAILING_BITS
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _GOLDEN_32 = 0x9E3779B9
 _TRAILING_MASK = (1 << TRAILING_BITS) - 1
-_WORDS = BLOCK // 2
+BATCH = REGISTER_BYTES // 2  # The cells whose leading keys are made at once.
+_WORDS = BATCH // 2
+BATCH_STEP = _WORDS * _GOLDEN_32
 
 
 @helper
@@ -50,18 +53,22 @@ def draw_key(stream: np.uint64, counter: int) -> int:
 
 
 @helper
-def leading_keys(row_stream: np.uint64, column: int) -> Vector:
-    """The leading bits of the keys of a block of cells. `column` is a multiple of the block.
+def row_counters(row_stream: np.uint64) -> Vector:
+    """The counters of a row's first batch of cells. Add BATCH_STEP for each next batch."""
+    return simd.lane_numbers(np.uint32, _WORDS) * _GOLDEN_32 + row_stream
+
+
+@helper
+def leading_keys(row_stream: np.uint64, word: Vector) -> Vector:
+    """The leading bits of a batch's keys, less MIDDLE: signed lanes compare in one instruction.
 
     Each 32-bit word serves two cells. The three rounds use the constants of Wellons's triple32,
     and each half of the row's stream enters at a different round.
     """
-    start = np.int64(row_stream) + (column >> 1) * _GOLDEN_32
-    word = simd.lane_numbers(np.uint32, _WORDS) * _GOLDEN_32 + start
     word = (word ^ (word >> 17)) * 0xED5AD4BB + (row_stream >> np.uint64(32))
     word = (word ^ (word >> 11)) * 0xAC4C1B51
     word = (word ^ (word >> 15)) * 0x31848BAB
-    return simd.reinterpret(word ^ (word >> 14), np.uint16)
+    return simd.reinterpret(word ^ (word >> 14), np.int16)
 
 
 @helper
@@ -71,4 +78,4 @@ def whole_key(leading: int, stream: np.uint64, cell: int) -> int:
     word = ((word ^ (word >> 23)) + np.int64(stream >> np.uint64(18))) * 0x14D049BB133111EB
     word &= _TRAILING_MASK
     word = (word ^ (word >> 23)) * 0x1E3779B97F4A7C15 & _TRAILING_MASK
-    return np.int64(leading) << TRAILING_BITS | word ^ (word >> 23)
+    return (leading + MIDDLE) << TRAILING_BITS | word ^ (word >> 23)

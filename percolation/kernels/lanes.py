@@ -1,6 +1,6 @@
 """A whole directed sweep in one pass: each lane of a vector burns one density.
 
-With fuel as in `directed`, but spent only on steps to the left:
+A fire starts with all the fuel that a lane holds, and spends one unit on each step to the left:
 
     fuel[r, c] = max(fuel[r + 1, c], fuel[r, c + 1] - 1) on trees, and 0 elsewhere.
 
@@ -15,84 +15,94 @@ import numpy as np
 from percolation.kernels import simd
 from percolation.kernels.jit import Array, helper, kernel
 from percolation.kernels.keys import stream_key
-from percolation.kernels.levels import (
+from percolation.kernels.planting import (
     BURNT,
     PERCOLATED,
     TIME,
     TREES,
     Forests,
-    fill_levels,
+    forest_grading,
     plant_trial,
+    row_of_levels,
 )
-from percolation.kernels.simd import BLOCK, Vector
+from percolation.kernels.simd import REGISTER_BYTES, Vector
 from percolation.kernels.stopping import is_set
 
-MOST_DENSITIES = 127  # A level must fit a signed byte.
+MOST_COLUMNS = 2**16 - 1
 
 
 @helper
-def _advance(fuel: Array, levels: Array, indices: Vector, end: int) -> tuple[Vector, Vector]:
-    """Burn one row for one vector of densities. Gives its burnt cells and most fuel spent."""
-    lanes = fuel.shape[1]
+def _advance(
+    fuel: Array, start: int, end: int, levels: Array, gate: Array, opening: int
+) -> tuple[Vector, Vector, int]:
+    """Burn one row for one vector of forests, whose fuel begins at `start`.
+
+    `gate` is ones and then zeros, so a window onto it is the mask of lanes in which a cell is a
+    tree. Gives the cells burnt, the most fuel spent, and the end of the columns still alight.
+    """
     here = unburnt = simd.filled(simd.load_register(fuel, 0), 0)
     weakest = simd.filled(here, -1)
+    lanes = simd.width(here)
     for column in range(end - 1, -1, -1):
-        below = simd.load_register(fuel, column * lanes)
-        here = simd.maximum(below, simd.saturating_subtract(here, 1))
-        here = simd.where(indices < levels[np.uint64(column)], simd.filled(here, 0), here)
-        simd.store(fuel, column * lanes, here)
+        below = simd.load_register(fuel, start + column * lanes)
+        trees = simd.load_register(gate, opening + levels[np.uint64(column)])
+        here = simd.maximum(below, simd.saturating_subtract(here, 1)) & trees
+        simd.store(fuel, start + column * lanes, here)
         unburnt = unburnt + simd.cast(here == 0, fuel.dtype.type)
         weakest = simd.minimum(weakest, here - 1)  # The dead wrap round to the top.
-    return simd.filled(here, end) - unburnt, simd.filled(here, -2) - weakest
+    burnt = simd.filled(here, end) - unburnt
+    while end and not simd.any_of(simd.load_register(fuel, start + (end - 1) * lanes) != 0):
+        end -= 1
+    return burnt, simd.filled(here, -2) - weakest, end
 
 
 @kernel
 def sweep_lanes(
-    forests: Forests, fuel: Array, indices: Array, first_trial: int, results: Array, stop: Array
+    forests: Forests, gate: Array, first_trial: int, results: Array, stop: Array
 ) -> None:
     """Burn each forest of each trial from the bottom row, with open links and no wrapping.
 
-    `fuel` is [vector, column, lane]. `indices` is [vector, lane]: the forest that each lane burns,
-    negative for spare lanes, and signed, which makes the comparison one instruction.
+    `gate` comes from `lane_gate`, and its type is that of the lanes. Lane 0 burns the densest
+    forest, so spare lanes go with the sparsest, whose vector is the first to be dropped.
     """
     rows, columns, seed = forests.rows, forests.columns, forests.seed
-    vectors, _, lanes = fuel.shape
-    levels = np.empty(columns + BLOCK, np.int16)
-    ends = np.empty(vectors, np.int64)
-    burnt = np.empty((vectors, lanes), np.int64)
-    time = np.empty((vectors, lanes), np.int64)
-    row_totals = np.empty((2, lanes), fuel.dtype)
+    lanes, densities = simd.width(simd.load_register(gate, 0)), len(forests.targets)
+    vectors = -(-densities // lanes)
+    fuel = np.empty(vectors * columns * lanes, gate.dtype)
+    grades = forest_grading(forests)
+    ends, crossed = np.empty(vectors, np.int64), np.empty(vectors, np.int64)
+    burnt, time = np.empty(vectors * lanes, np.int64), np.empty(vectors * lanes, np.int32)
     for trial in range(first_trial, first_trial + len(results)):
         result = results[trial - first_trial]
-        grades = plant_trial(forests, trial, result[TREES], stop)
         stream = stream_key(seed, trial, 0)
-        fuel.reshape(-1)[:], ends[:], burnt[:], time[:] = -1, columns, 0, 1
-        result[PERCOLATED] = 0
+        plant_trial(grades, forests, stream, result[TREES], stop)
+        fuel.fill(-1), ends.fill(columns), crossed.fill(0), burnt.fill(0), time.fill(1)
         for row in range(rows - 1, -1, -1):
-            if is_set(stop):
-                return
-            if ends[-1] == 0:
+            if ends[0] == 0 or is_set(stop):
                 break
-            fill_levels(levels, grades, stream, row, columns, ends[-1])
+            levels = grades.levels[row_of_levels(grades, stream, row, ends[0])]
             for vector in range(vectors):
-                end, line = ends[vector], fuel[vector]
-                if end == 0:
-                    continue
-                count, spent = _advance(line, levels, simd.load_register(indices[vector], 0), end)
-                while end and not simd.bits(simd.load_register(line, (end - 1) * lanes) != 0):
-                    end -= 1
-                ends[vector] = end
-                simd.store(row_totals, 0, count)
-                simd.store(row_totals, lanes, spent)
-                for lane in range(lanes):
-                    burnt[vector, lane] += row_totals[0, lane]
-                    ending = rows + 1 - row + row_totals[1, lane] if row_totals[0, lane] else 0
-                    time[vector, lane] = max(time[vector, lane], ending)
-                for lane in range(lanes if row == 0 else 0):
-                    if row_totals[0, lane]:
-                        result[PERCOLATED, indices[vector, lane]] = 1
-        for vector in range(vectors):
-            for lane in range(lanes):
-                if indices[vector, lane] >= 0:
-                    result[BURNT, indices[vector, lane]] = burnt[vector, lane]
-                    result[TIME, indices[vector, lane]] = time[vector, lane]
+                if ends[vector] == 0:
+                    break
+                lane = vector * lanes
+                count, spent, ends[vector] = _advance(
+                    fuel, lane * columns, ends[vector], levels, gate, lane
+                )
+                so_far = simd.load_like(burnt, lane, count)
+                simd.store(burnt, lane, so_far + simd.cast(count, np.int64))
+                ending = simd.where(count != 0, simd.cast(spent, np.int32) + (rows + 1 - row), 0)
+                simd.store(time, lane, simd.maximum(simd.load_like(time, lane, count), ending))
+                if row == 0:
+                    crossed[vector] = simd.bits(count != 0)
+        for lane in range(densities):
+            forest = densities - 1 - lane
+            result[BURNT, forest], result[TIME, forest] = burnt[lane], time[lane]
+            result[PERCOLATED, forest] = crossed[lane // lanes] >> lane % lanes & 1
+
+
+def lane_gate(forests: Forests) -> Array:
+    """A one for each forest and then zeros, in the narrowest lanes that serve."""
+    dtype = np.uint8 if forests.columns < 2**8 else np.uint16
+    gate = np.zeros(2 * len(forests.targets) + REGISTER_BYTES, dtype)
+    gate[: len(forests.targets)] = np.iinfo(dtype).max
+    return gate

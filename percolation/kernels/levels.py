@@ -1,7 +1,7 @@
-"""From cuts to cells. A cell's level is the index of the first cut at which it is a tree.
+"""From keys to levels. A cell's level is the index of the first cut that its key is below.
 
-So the forest at index i is the cells with level <= i, and one row of levels serves a whole sweep.
-Links open in just the same way.
+Cuts ascend, so the forest at index i is the cells with level <= i, a denser forest contains every
+sparser one, and one row of levels serves a whole sweep. Links open in just the same way.
 """
 
 from typing import NamedTuple
@@ -9,148 +9,166 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from percolation.codes import EMPTY, TREE
 from percolation.kernels import simd
-from percolation.kernels.cuts import FEW_CUTS, bin_shift, fill_leading, find_cut, find_cuts
-from percolation.kernels.jit import Array, helper, kernel, routine
+from percolation.kernels.jit import Array, helper, routine
 from percolation.kernels.keys import (
+    BATCH,
+    BATCH_STEP,
     LEADING_VALUES,
+    MIDDLE,
     TRAILING_BITS,
     draw,
     leading_keys,
-    stream_key,
+    row_counters,
     whole_key,
 )
 from percolation.kernels.simd import BLOCK
-from percolation.kernels.stopping import is_set
 
 NEVER = 2**15 - 1  # A level that no index reaches.
+FEW_CUTS = 3  # Up to here, a vector pass for each cut beats one table for all.
 
-# A sweep kernel fills results[trial, quantity, index].
-TREES, BURNT, TIME, PERCOLATED = range(4)
-
-
-class Forests(NamedTuple):
-    """The nested forests that each trial of a sweep burns. Both arrays ascend."""
-
-    rows: int
-    columns: int
-    seed: int
-    exact: bool
-    targets: Array  # Tree counts if `exact`, and otherwise cuts.
-    link_cuts: Array  # One for each target, or none at all if every link is open.
+_BIN_BALANCE = 100
 
 
 class Grading(NamedTuple):
-    """What it takes to turn keys into levels."""
+    """What it takes to turn keys into levels. Keys that share their top bits are in one bin."""
 
+    columns: int
     cuts: Array
-    table: Array  # The level of each bin of keys; ~level where a cut divides the bin.
-    shift: int
+    shift: int  # From leading key to bin.
+    table: Array  # The level of each bin; ~level where a cut divides the bin.
+    levels: Array  # One row, or every row if the grid is small enough to keep.
+    leading: Array  # The rest is room for one row's work.
+    bins: Array
+    hits: Array
 
 
 @routine
-def grading(cuts: Array, cells: int) -> Grading:
-    shift = bin_shift(cells, len(cuts))
-    table = np.empty(LEADING_VALUES >> shift if len(cuts) > FEW_CUTS else 0, np.int16)
+def new_grading(cuts: Array, rows: int, columns: int, rows_kept: int) -> Grading:
+    # More bins cost more to go through, but leave fewer cells in divided ones.
+    shift = 1
+    while shift < 11 and (LEADING_VALUES >> shift) ** 2 > _BIN_BALANCE * rows * columns * len(cuts):
+        shift += 1
+    room = -(-columns // BATCH) * BATCH + BLOCK
+    grades = Grading(
+        columns,
+        cuts.copy(),
+        shift,
+        np.empty(LEADING_VALUES >> shift if len(cuts) > FEW_CUTS else 0, np.int16),
+        np.empty((rows_kept, room), np.int16),
+        np.empty(room, np.int16),
+        np.empty(room, np.uint16),
+        np.empty(room, np.uint32),
+    )
+    tabulate(grades)
+    return grades
+
+
+@routine
+def tabulate(grades: Grading) -> None:
+    """Bring the table into line with the cuts."""
+    cuts, table = grades.cuts, grades.table
     start = 0
     for level in range(len(cuts) + 1):
-        divided = cuts[level] >> TRAILING_BITS + shift if level < len(cuts) else len(table)
+        divided = cuts[level] >> TRAILING_BITS + grades.shift if level < len(cuts) else len(table)
         for index in range(start, min(divided, len(table))):
             table[np.uint64(index)] = level
         if start <= divided < len(table):
             table[divided] = ~level
         start = divided + 1
-    return Grading(cuts, table, shift)
 
 
-@helper
-def fill_levels(
-    levels: Array, grades: Grading, stream: np.uint64, row: int, columns: int, end: int
-) -> None:
-    """Write the levels of a row's first `end` cells, and NEVER for a block after them."""
-    cuts, table, shift = grades
-    row_stream = draw(stream, row)
-    if len(cuts) > FEW_CUTS:
-        fill_leading(levels, row_stream, end)
-        for column in range(end):
-            leading = np.uint16(levels[column])
-            level = table[leading >> np.uint8(shift)]
-            if level < 0:
-                level = _level(cuts, ~level, whole_key(leading, stream, row * columns + column))
-            levels[column] = level
+@routine
+def fill_levels(grades: Grading, stream: np.uint64, row: int, end: int, slot: int) -> None:
+    """Write the levels of a row's first `end` cells to `levels[slot]`."""
+    if len(grades.cuts) > FEW_CUTS:
+        fill_bins(grades, stream, row, end)
+        undecided = look_up(grades, end, slot)
     else:
-        first, second, third = _leading_cut(cuts, 0), _leading_cut(cuts, 1), _leading_cut(cuts, 2)
-        for column in range(0, end, BLOCK):
-            keys = leading_keys(row_stream, column)
-            passed, tied = simd.cast(keys > first, np.int16), keys == first
-            if len(cuts) > 1:
-                passed = passed + simd.cast(keys > second, np.int16)
-                passed = passed + simd.cast(keys > third, np.int16)
-                tied = tied | (keys == second) | (keys == third)
-            simd.store(levels, column, passed)
-            ties = simd.bits(tied)
-            while ties:
-                lane = trailing_zeros(ties)
-                ties &= ties - 1
-                leading = simd.total(simd.where(simd.lane_numbers(np.int16, keys) == lane, keys, 0))
-                key = whole_key(leading, stream, row * columns + column + lane)
-                levels[column + lane] = _level(cuts, 0, key)
-    simd.store(levels, end, simd.filled(simd.load(levels, 0), NEVER))
+        undecided = _compare(grades, stream, row, end, slot)
+    for hit in range(undecided):
+        column = grades.hits[hit]
+        key = whole_key(grades.leading[column], stream, row * grades.columns + column)
+        grades.levels[slot, column] = level_of(grades.cuts, key, ~grades.levels[slot, column])
+    close_row(grades, end, slot)
 
 
 @helper
-def _leading_cut(cuts: Array, index: int) -> int:
-    highest = LEADING_VALUES - 1
-    return min(cuts[index] >> TRAILING_BITS, highest) if index < len(cuts) else highest
-
-
-@helper
-def _level(cuts: Array, level: int, key: int) -> int:
-    while level < len(cuts) and cuts[level] <= key:
+def level_of(cuts: Array, key: int, at_least: int) -> int:
+    level = np.int64(at_least)
+    while level < len(cuts) and cuts[np.uint64(level)] <= key:
         level += 1
     return level
 
 
-@routine
-def plant_trial(forests: Forests, trial: int, trees: Array, stop: Array) -> Grading:
-    """Fix the forests of one trial, and write how many trees each has."""
-    rows, columns, seed, exact, targets, _ = forests
-    stream = stream_key(seed, trial, 0)
-    if exact:
-        for index in range(len(targets)):
-            trees[index] = targets[index]
-        return grading(find_cuts(stream, rows, columns, targets, stop), rows * columns)
-
-    grades = grading(targets, rows * columns)
-    levels = np.empty(columns + BLOCK, np.int16)
-    planted = np.zeros(len(targets) + 1, np.int64)
-    for row in range(rows):
-        if is_set(stop):
-            break
-        fill_levels(levels, grades, stream, row, columns, columns)
-        if len(targets) > 1:
-            for column in range(columns):
-                planted[np.uint16(levels[column])] += 1
-        else:
-            count = 0
-            for column in range(columns):
-                count += levels[column] == 0
-            planted[0] += count
-    for index in range(len(targets)):
-        trees[index] = planted[index] + (trees[index - 1] if index else 0)
-    return grades
+@helper
+def close_row(grades: Grading, end: int, slot: int) -> None:
+    """Whole blocks are read, so the cells past the end must be empty."""
+    never = simd.filled(simd.load(grades.leading, 0), NEVER)
+    simd.store(grades.levels, slot * grades.levels.shape[1] + end, never)
 
 
-@kernel
-def plant_grid(grid: Array, seed: int, trial: int, exact: bool, target: int) -> None:
-    """Fill the inner cells of a grid with the forest that a sweep's trial has at one target."""
-    rows, columns = grid.shape[0] - 2, grid.shape[1] - 2
-    stream = stream_key(seed, trial, 0)
-    cut = find_cut(stream, rows, columns, target, np.zeros(1, np.uint8)) if exact else target
-    grades = grading(np.full(1, cut, np.int64), rows * columns)
-    levels = np.empty(columns + BLOCK, np.int16)
-    for row in range(rows):
-        fill_levels(levels, grades, stream, row, columns, columns)
-        for column in range(columns):
-            grid[row + 1, column + 1] = EMPTY if levels[column] else TREE
+@helper
+def fill_bins(grades: Grading, stream: np.uint64, row: int, end: int) -> None:
+    row_stream = draw(stream, row)
+    counters = row_counters(row_stream)
+    for column in range(0, end, BATCH):
+        keys = leading_keys(row_stream, counters)
+        counters = counters + BATCH_STEP
+        simd.store(grades.leading, column, keys)
+        simd.store(grades.bins, column, (keys ^ MIDDLE) >> grades.shift)
+
+
+@helper
+def look_up(grades: Grading, end: int, slot: int) -> int:
+    """Write the table's level for each bin. List the cells of divided bins, and say how many."""
+    levels, table, bins = grades.levels, grades.table, grades.bins
+    for start in range(0, end, BLOCK):
+        for lane in range(BLOCK):  # A constant length, so that it unrolls.
+            column = np.uint64(start) + np.uint64(lane)
+            levels[np.uint64(slot), column] = table[bins[column]]
+    found = 0
+    for start in range(0, end, BATCH):
+        divided = simd.bits(simd.load_register(levels, slot * levels.shape[1] + start) < 0)
+        found = _list_hits(grades.hits, found, start, divided, end)
+    return found
+
+
+@helper
+def _list_hits(hits: Array, found: int, start: int, mask: int, end: int) -> int:
+    """Append the columns that a batch's mask marks. One or none, as is usual, takes no branch."""
+    mask &= (1 << min(end - start, BATCH)) - 1
+    while True:
+        hits[np.uint64(found)] = start + trailing_zeros(mask)
+        found += mask != 0
+        mask &= mask - 1
+        if not mask:
+            return found
+
+
+@helper
+def _compare(grades: Grading, stream: np.uint64, row: int, end: int, slot: int) -> int:
+    """Count the cuts below each leading key. List the cells that tie with one."""
+    row_stream = draw(stream, row)
+    counters = row_counters(row_stream)
+    first, second, third = _leading_cut(grades, 0), _leading_cut(grades, 1), _leading_cut(grades, 2)
+    found = 0
+    for column in range(0, end, BATCH):
+        keys = leading_keys(row_stream, counters)
+        counters = counters + BATCH_STEP
+        passed, tied = simd.cast(keys > first, np.int16), keys == first
+        if len(grades.cuts) > 1:
+            passed = passed + simd.cast(keys > second, np.int16) + simd.cast(keys > third, np.int16)
+            tied = tied | (keys == second) | (keys == third)
+        if simd.any_of(tied):
+            simd.store(grades.leading, column, keys)
+            found = _list_hits(grades.hits, found, column, simd.bits(tied), end)
+            passed = simd.where(tied, passed ^ -1, passed)
+        simd.store(grades.levels, slot * grades.levels.shape[1] + column, passed)
+    return found
+
+
+@helper
+def _leading_cut(grades: Grading, index: int) -> int:
+    leading = grades.cuts[index] >> TRAILING_BITS if index < len(grades.cuts) else LEADING_VALUES
+    return min(leading, LEADING_VALUES - 1) - MIDDLE

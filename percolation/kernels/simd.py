@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-REGISTER_BYTES = 32
+REGISTER_BYTES = 64  # One AVX-512 register; two of AVX2, which then share their scalar work.
 BLOCK = 16  # The cells that a kernel takes at once along a row.
 
 _INT32 = ir.IntType(32)
@@ -71,21 +71,30 @@ def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
     )
 
 
-def _loader(lanes_of: Callable[[Any], int]) -> Any:
-    def load(_: Any, array: Any, index: Any) -> Any:
-        vector = Vector(array.dtype, lanes_of(array.dtype))
+def _load(signature: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, signature.return_type)
+        return builder.load(address, align=1, typ=_llvm_type(signature.return_type))
 
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            address = _address(context, builder, signature, values, vector)
-            return builder.load(address, align=1, typ=_llvm_type(vector))
-
-        return vector(array, index), emit
-
-    return _operation(load)
+    return signature, emit
 
 
-load = _loader(lambda dtype: BLOCK)
-load_register = _loader(lambda dtype: 8 * REGISTER_BYTES // dtype.bitwidth)
+@_operation
+def load(_: Any, array: Any, index: Any) -> Any:
+    """A block of items."""
+    return _load(Vector(array.dtype, BLOCK)(array, index))
+
+
+@_operation
+def load_register(_: Any, array: Any, index: Any) -> Any:
+    """As many items as fill a register."""
+    return _load(Vector(array.dtype, 8 * REGISTER_BYTES // array.dtype.bitwidth)(array, index))
+
+
+@_operation
+def load_like(_: Any, array: Any, index: Any, like: Any) -> Any:
+    """As many items as `like` has lanes."""
+    return _load(Vector(array.dtype, like.lanes)(array, index, like))
 
 
 @_operation
@@ -103,6 +112,12 @@ def lane_numbers(_: Any, dtype: Any, lanes: Any) -> Any:
     count = lanes.lanes if isinstance(lanes, Vector) else lanes.literal_value
     vector = Vector(dtype.instance_type, count)
     return vector(dtype, lanes), lambda *_: _llvm_type(vector)(list(range(count)))
+
+
+@_operation
+def width(_: Any, vector: Any) -> Any:
+    """The number of lanes, as a constant."""
+    return types.intp(vector), lambda context, *_: context.get_constant(types.intp, vector.lanes)
 
 
 @_operation
@@ -138,9 +153,19 @@ def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
 
 @_operation
 def from_right(_: Any, vector: Any, distance: Any) -> Any:
-    """Each lane takes the value `distance` lanes further on, or 0 past the end."""
-    sources = [lane + distance.literal_value for lane in range(vector.lanes)]
+    """Each lane takes the value `distance` lanes further on in its half, or 0 past its end."""
+    step, lanes = distance.literal_value, vector.lanes
+    half = lanes // 2
+    sources = [lane + step if lane % half + step < half else lanes for lane in range(lanes)]
     return vector(vector, distance), lambda c, b, s, values: _shuffle(b, values[0], sources)
+
+
+@_operation
+def from_right_half(_: Any, vector: Any) -> Any:
+    """The first lane of the second half, throughout the first half; then zeros."""
+    half = vector.lanes // 2
+    sources = [half] * half + [vector.lanes] * half
+    return vector(vector), lambda c, b, s, values: _shuffle(b, values[0], sources)
 
 
 @_operation
@@ -166,6 +191,11 @@ def bits(_: Any, mask: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(mask.lanes)), ir.IntType(64))
 
     return types.int64(mask), emit
+
+
+@_operation
+def any_of(_: Any, mask: Any) -> Any:
+    return types.boolean(mask), lambda c, b, s, v: _call(b, "vector.reduce.or", ir.IntType(1), *v)
 
 
 def _reduction(name: str) -> Any:
@@ -211,6 +241,7 @@ def _comparison(sign: str) -> Any:
     return _lanewise(build, compares=True)
 
 
+unless = _lanewise(lambda builder, x, y, signed: builder.and_(x, builder.not_(y)))
 minimum = _builtin("min")
 maximum = _builtin("max")
 saturating_add = _builtin("add.sat")

@@ -11,19 +11,17 @@ import numpy as np
 
 from percolation.kernels.jit import Array, helper, kernel, routine
 from percolation.kernels.keys import stream_key
-from percolation.kernels.levels import (
+from percolation.kernels.levels import NEVER, Grading, fill_levels, new_grading
+from percolation.kernels.planting import (
     BURNT,
-    NEVER,
     PERCOLATED,
     TIME,
     TREES,
     Forests,
-    Grading,
-    fill_levels,
-    grading,
+    forest_grading,
     plant_trial,
+    row_of_levels,
 )
-from percolation.kernels.simd import BLOCK
 from percolation.kernels.stopping import is_set
 
 
@@ -100,41 +98,44 @@ def burn_flat(
     return spread(standing, layout, steps, home, links, 0, arrival, queues, np.zeros(1, np.uint8))
 
 
-@routine
-def lay_levels(
-    flat: Array, layout: Layout, forests: Forests, grades: Grading, stream: np.uint64, stop: Array
-) -> None:
-    """Write one layer's levels into the inner cells of a flat grid."""
-    levels = np.empty(forests.columns + BLOCK, np.int16)
-    for row in range(forests.rows):
-        if is_set(stop):
-            return
-        fill_levels(levels, grades, stream, row, forests.columns, forests.columns)
-        line = flat[layout.origin + row * layout.width :]
-        for column in range(forests.columns):
-            line[column] = levels[column]
+@helper
+def _lay_row(flat: Array, start: int, grades: Grading, slot: int) -> None:
+    for column in range(grades.columns):
+        flat[np.uint64(start + column)] = grades.levels[np.uint64(slot), column]
 
 
 @kernel
 def lay_links(links: Array, layout: Layout, forests: Forests, trial: int, stop: Array) -> None:
-    grades = grading(forests.link_cuts, forests.rows * forests.columns)
+    """Write the levels of a trial's links into flat grids, one for each layer."""
+    grades = new_grading(forests.link_cuts, forests.rows, forests.columns, np.int64(1))
     for layer in range(len(links)):
         stream = stream_key(forests.seed, trial, 1 + layer)
-        lay_levels(links[layer], layout, forests, grades, stream, stop)
+        for row in range(forests.rows):
+            if is_set(stop):
+                return
+            fill_levels(grades, stream, row, forests.columns, np.int64(0))
+            _lay_row(links[layer], layout.origin + row * layout.width, grades, 0)
 
 
-@helper
+@routine
 def lay_trial(
     sites: Array,
     links: Array | None,
+    grades: Grading,
     layout: Layout,
     forests: Forests,
     trial: int,
     trees: Array,
     stop: Array,
 ) -> None:
-    grades = plant_trial(forests, trial, trees, stop)
-    lay_levels(sites, layout, forests, grades, stream_key(forests.seed, trial, 0), stop)
+    """Plant a trial, and write the levels of its cells and links into flat grids."""
+    stream = stream_key(forests.seed, trial, 0)
+    plant_trial(grades, forests, stream, trees, stop)
+    for row in range(forests.rows):
+        if is_set(stop):
+            return
+        slot = row_of_levels(grades, stream, row, forests.columns)
+        _lay_row(sites, layout.origin + row * layout.width, grades, slot)
     if links is not None:
         lay_links(links, layout, forests, trial, stop)
 
@@ -151,12 +152,13 @@ def sweep_flat(
     stop: Array,
 ) -> None:
     """Burn each forest of each trial on its own."""
+    grades = forest_grading(forests)
     sites = np.full(layout.size, NEVER, np.int16)
     standing = np.empty(layout.size, np.uint8)
     queues = np.empty((2, layout.size + 1), np.uint32)
     for trial in range(first_trial, first_trial + len(results)):
         result = results[trial - first_trial]
-        lay_trial(sites, links, layout, forests, trial, result[TREES], stop)
+        lay_trial(sites, links, grades, layout, forests, trial, result[TREES], stop)
         for index in range(len(forests.targets)):
             if is_set(stop):
                 return
