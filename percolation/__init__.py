@@ -11,20 +11,26 @@ __version__ = "0.1.0"
 _HOMES = {
     "AgentRuns": "agents",
     "AgentWorld": "agents",
+    "Exponents": "scaling",
     "Fire": "fire",
     "Interrupted": "trials",
     "Sweep": "sweeps",
+    "Threshold": "thresholds",
     "animate_agents": "render.agent_movies",
     "burn": "fire",
+    "exponents": "scaling",
     "load_grid": "gridfiles",
     "plant": "grid",
     "plot_agents": "render.agent_plots",
     "plot_arrival": "render.fire_plots",
     "plot_comparison": "render.ode_plots",
     "plot_curve": "render.fire_plots",
+    "plot_exponents": "render.sweep_plots",
     "plot_fire": "render.fire_plots",
     "plot_fit": "render.ode_plots",
     "plot_solution": "render.ode_plots",
+    "plot_sweep": "render.sweep_plots",
+    "plot_threshold": "render.sweep_plots",
     "save_gif": "render.animations",
     "save_grid": "gridfiles",
     "save_mp4": "render.animations",
@@ -32,25 +38,32 @@ _HOMES = {
     "simulate_agents": "agents",
     "sweep": "sweeps",
     "sweep_sizes": "sweeps",
+    "threshold": "thresholds",
 }
 
 __all__ = [
     "AgentRuns",
     "AgentWorld",
+    "Exponents",
     "Fire",
     "Interrupted",
     "Sweep",
+    "Threshold",
     "animate_agents",
     "burn",
+    "exponents",
     "load_grid",
     "plant",
     "plot_agents",
     "plot_arrival",
     "plot_comparison",
     "plot_curve",
+    "plot_exponents",
     "plot_fire",
     "plot_fit",
     "plot_solution",
+    "plot_sweep",
+    "plot_threshold",
     "save_gif",
     "save_grid",
     "save_mp4",
@@ -58,6 +71,7 @@ __all__ = [
     "simulate_agents",
     "sweep",
     "sweep_sizes",
+    "threshold",
 ]
 
 if TYPE_CHECKING:
@@ -71,7 +85,10 @@ if TYPE_CHECKING:
     from percolation.render.fire_plots import plot_arrival, plot_curve, plot_fire
     from percolation.render.ode_plots import plot_comparison, plot_fit, plot_solution
     from percolation.render.stills import save_png
+    from percolation.render.sweep_plots import plot_exponents, plot_sweep, plot_threshold
+    from percolation.scaling import Exponents, exponents
     from percolation.sweeps import Sweep, sweep, sweep_sizes
+    from percolation.thresholds import Threshold, threshold
     from percolation.trials import Interrupted
 else:
 

@@ -1,3 +1,4 @@
-from percolation.cli import main
+from percolation.cli import script
 
-main()
+if __name__ == "__main__":
+    script()

@@ -1,12 +1,13 @@
 """Checks on users' arguments. Each returns the clean value or raises ValueError."""
 
+import math
 import os
 import secrets
 from collections.abc import Collection
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,14 @@ def probability(name: str, value: Any) -> float:
         hint = f"; for {number:g}% write {number / 100:g}" if 1 < number <= 100 else ""
         raise ValueError(f"{name} must be a number from 0 to 1, not {number:.15g}{hint}")
     return number
+
+
+def positive(name: str, value: Any, least: float = 0.0, most: float = math.inf) -> float:
+    if not isinstance(value, Real) or not float(value) > 0:
+        raise ValueError(f"{name} must be a number above 0, not {value!r}")
+    if not least <= float(value) <= most:
+        raise ValueError(f"{name} must be from {least:g} to {most:g}, not {value!r}")
+    return float(value)
 
 
 def listed(name: str, values: Any) -> list[Any]:

@@ -18,7 +18,7 @@ def connected(client_or_address: Any) -> Iterator[Any]:
     try:
         if not _threads_by_worker(client):
             warnings.warn(
-                f"the scheduler has no workers; waiting for `dask worker {client.scheduler.address}`",
+                f"no workers yet; waiting for `dask worker {client.scheduler.address}`",
                 stacklevel=2,
             )
         yield client

@@ -11,6 +11,8 @@ from typing import Any
 
 PathLike = str | os.PathLike[str]
 
+PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+
 
 def check_output(path: PathLike, suffixes: Collection[str] = ()) -> Path:
     """Refuse, before any long work, a path that could not be written afterwards."""

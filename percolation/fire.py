@@ -13,7 +13,7 @@ from percolation.codes import BORDER, BURNING, TREE
 from percolation.grid import LAST_TRIAL, Grid, as_codes, as_table, has_border, share_of
 from percolation.kernels.directed import burn_grid
 from percolation.kernels.keys import KEY_RANGE
-from percolation.kernels.levels import Forests
+from percolation.kernels.planting import Forests
 from percolation.kernels.simd import BLOCK
 from percolation.kernels.spread import burn_flat, lay_links
 from percolation.kernels.survey import copy_and_count
@@ -153,8 +153,8 @@ def burn(
     padded.flags.writeable = False
     arrival = np.empty(padded.shape, np.int32)
     if setting.rule.is_directed and not wrap and transmission == 1:
-        fuel = np.zeros(padded.shape[1] + BLOCK, fuel_type(sum(padded.shape)))
-        burnt, time, unwritten = burn_grid(padded, sparks, fuel, arrival)
+        lead = np.zeros(padded.shape[1] + BLOCK, lead_type(sum(padded.shape)))
+        burnt, time, unwritten = burn_grid(padded, sparks, lead, arrival)
     else:
         burnt, time = _spread(padded, setting, sparks, transmission, seed, trial, arrival)
         unwritten = 0
@@ -175,8 +175,8 @@ def check_burnable(shape: tuple[int, ...], rule: RuleLike, wrap: bool, transmiss
     setting.check_holdable(what, 8 + link_bytes, "use a smaller size, or a directed sweep")
 
 
-def fuel_type(longest_path: int) -> type[np.unsignedinteger[Any]]:
-    """The narrowest lanes in which a directed fire cannot run out of fuel."""
+def lead_type(longest_path: int) -> type[np.unsignedinteger[Any]]:
+    """The narrowest lanes in which a directed fire keeps a lead above 0."""
     return next(t for t in (np.uint16, np.uint32, np.uint64) if longest_path < np.iinfo(t).max - 2)
 
 

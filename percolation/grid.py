@@ -11,7 +11,7 @@ from percolation import checks
 from percolation.classic import Classroom, refuse_options
 from percolation.codes import BORDER, LEGEND, NAMES
 from percolation.kernels.keys import KEY_RANGE
-from percolation.kernels.levels import plant_grid
+from percolation.kernels.planting import plant_grid
 
 Grid = NDArray[np.uint8]
 Size = int | Sequence[int]
@@ -134,7 +134,7 @@ def has_border(grid: Grid) -> bool:
         if (side != BORDER).any():
             raise ValueError(
                 f"the border is broken on the {name} side, at cell {(side != BORDER).argmax()} "
-                f"(counting from 0); put {BORDER} all the way round the grid, or nowhere on its edge"
+                f"(counting from 0); put {BORDER} all round the grid, or nowhere on its edge"
             )
     if min(grid.shape) < 3:
         raise ValueError(f"a grid with a border must be at least 3 x 3, not {grid.shape}")

@@ -1,7 +1,7 @@
 """Critical exponents: how a fire lit at one cell grows at the threshold.
 
 Directed:    survival ~ t^-delta, and the mean number burning ~ t^theta.
-Undirected:  the front's radius ~ t^(1/d_min), and a living fire's front holds ~ t^(D/d_min - 1) cells.
+Undirected:  a living fire's front has radius ~ t^(1/d_min) and holds ~ t^(D/d_min - 1) cells.
 """
 
 import math
@@ -20,7 +20,7 @@ from percolation.kernels.ring import grow_on_rings
 from percolation.rules import Rule, RuleLike, as_rule
 from percolation.statistics import Floats
 from percolation.thresholds import threshold
-from percolation.trials import Flag, Interrupted, Progress, Runner, part_of
+from percolation.trials import Flag, Interrupted, Progress, Runner, Tally, part_of
 
 FIT_SPAN = 32  # Slopes are fitted from steps / 32 to steps.
 
@@ -116,28 +116,35 @@ def exponents(
         p, p_stderr = found.p_c, found.stderr
     job = replace(job, p=checks.probability("p", p))
 
+    before = after = tally = Tally(0, np.zeros(1))
     with Runner(threads=threads, client=client) as runner:
-        few = rounds // 8
-        before = runner.tally(job, few).sums if p_stderr else None
-        sums = runner.tally(job, rounds, part_of(progress, start, 1)).sums
-        nudged = replace(job, p=min(job.p * (1 + _NUDGE), 1))
-        after = runner.tally(nudged, few).sums if p_stderr else None
-    if runner.interrupted:
+        # The same few fires at two densities show what the threshold's error does to the slopes.
+        few = rounds // 8 if p_stderr else 0
+        before = runner.tally(job, few)
+        after = runner.tally(replace(job, p=min(job.p * (1 + _NUDGE), 1)), few)
+        tally = runner.tally(job, rounds, part_of(progress, start, 1))
+    if runner.interrupted and tally.trials < max(_GROUPS, few + 1):
         raise Interrupted
+    result = _summary(job, rule, tally, p_stderr, (before, after))
+    if runner.interrupted:
+        raise Interrupted(result)
+    return result
 
-    groups = job.grouped(sums)
+
+def _summary(
+    job: "_Growth", rule: Rule, tally: Tally, p_stderr: float, nudge: tuple[Tally, Tally]
+) -> Exponents:
+    groups = job.grouped(tally)
     total = groups.sum(axis=0)
-    if (groups[:, 1, -1] > 0).sum() < 2:
-        raise ValueError(
-            f"at p = {p:g} the fires die before step {steps}; p is below the threshold"
-        )
+    if (groups[:, 1, -1] > 0).sum() < _GROUPS / 2:
+        raise ValueError(f"at p = {job.p:g} nearly all fires die early; p is below the threshold")
     values = job.fitted(total)
     noise = np.std([job.fitted(total - group) for group in groups], axis=0) * math.sqrt(_GROUPS - 1)
     # The corrections that the fit leaves are at least twice as large at half the times.
     variance = noise**2 + (values - job.fitted(total, earlier=2)) ** 2
-    if before is not None and after is not None:
-        change = np.subtract(*(job.fitted(job.grouped(s).sum(axis=0)) for s in (after, before)))
-        variance += (change * p_stderr / (_NUDGE * job.p)) ** 2
+    if p_stderr:
+        before, after = (job.fitted(job.grouped(few).sum(axis=0)) for few in nudge)
+        variance += ((after - before) * p_stderr / (_NUDGE * job.p)) ** 2
 
     fires, alive, burning, squares = total
     return Exponents(
@@ -147,7 +154,7 @@ def exponents(
         p=job.p,
         p_stderr=p_stderr,
         trials=int(fires[0]),
-        seed=seed,
+        seed=job.seed,
         time=job.marks,
         survival=alive / fires,
         burning=burning / fires,
@@ -216,8 +223,8 @@ class _Growth:
         np.add.at(groups, np.arange(first, first + count) % _GROUPS, by_trial)
         return groups
 
-    def grouped(self, sums: NDArray[Any]) -> Floats:
-        return sums.astype(float).reshape(_GROUPS, 4, -1)
+    def grouped(self, tally: Tally) -> Floats:
+        return tally.sums.astype(float).reshape(_GROUPS, 4, -1)
 
     def fitted(self, total: Floats, earlier: int = 1) -> Floats:
         """The two exponents, from the slopes over the last times or `earlier` times sooner."""

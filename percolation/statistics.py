@@ -72,3 +72,15 @@ def _passage(x: Floats, share: Floats) -> tuple[float, float, float] | None:
     scale = (right - left) / (above - below)
     likeliest, slack = left - below * scale, _BEND * -below * above * scale
     return max(left, likeliest - slack), likeliest, min(right, likeliest + slack)
+
+
+def with_error(value: float, error: float) -> str:
+    """As text, to the error's second significant digit."""
+    if not error > 0:
+        return f"{value:,.0f}" if float(value).is_integer() else f"{value:,.6g}"
+    digits = decimals_for(error)
+    return f"{value:,.{digits}f} ± {error:,.{digits}f}"
+
+
+def decimals_for(error: float) -> int:
+    return max(0, 1 - math.floor(math.log10(error))) if 0 < error < math.inf else 4

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from percolation import checks
-from percolation.fire import fuel_type
+from percolation.fire import lead_type
 from percolation.kernels import lanes
 from percolation.kernels.clusters import sweep_clusters
 from percolation.kernels.directed import sweep_rows
 from percolation.kernels.keys import LEADING_VALUES
-from percolation.kernels.levels import BURNT, NEVER, TIME, TREES, Forests
-from percolation.kernels.simd import BLOCK, REGISTER_BYTES
+from percolation.kernels.levels import NEVER
+from percolation.kernels.planting import BURNT, TIME, TREES, Forests
+from percolation.kernels.simd import BLOCK
 from percolation.kernels.spread import sweep_flat
 from percolation.setting import Setting
 from percolation.trials import Flag, sum_of_products
@@ -21,6 +22,7 @@ from percolation.trials import Flag, sum_of_products
 # A tally's rows: the sums of the four quantities, and then the sums of these products.
 PRODUCTS = ((TREES, TREES), (BURNT, BURNT), (TIME, TIME), (TREES, BURNT))
 
+_STREAMED_BATCH = 256  # Densities at once; it bounds the memory of a directed sweep.
 _FEWEST_FOR_LANES = 3
 _FEWEST_FOR_CLUSTERS = 3
 _RESULTS_PER_CHUNK = 1 << 16
@@ -46,7 +48,7 @@ class SweepJob:
     def fires(self, first: int, count: int, stop: Flag) -> NDArray[np.int64]:
         """Every fire's outcome, as [trial, quantity, forest]."""
         directed = self.setting.rule.is_directed
-        batch_size = lanes.MOST_DENSITIES if directed else NEVER - 1
+        batch_size = _STREAMED_BATCH if directed else NEVER - 1
         batches = []
         for start in range(0, len(self.forests.targets), batch_size):
             batch = slice(start, start + batch_size)
@@ -64,7 +66,7 @@ class SweepJob:
         setting, remedy = self.setting, "use a smaller size or fewer threads"
         what = f"a sweep of size {self.name} on {threads} thread{'s' * (threads > 1)}"
         if setting.rule.is_directed:
-            densities = min(len(self.forests.targets), lanes.MOST_DENSITIES)
+            densities = min(len(self.forests.targets), _STREAMED_BATCH)
             kept_keys = setting.rows * setting.columns / LEADING_VALUES
             checks.fits_in_memory(
                 what, threads * 8 * densities * (kept_keys + setting.columns), remedy
@@ -83,18 +85,13 @@ class SweepJob:
         setting, densities = self.setting, len(forests.targets)
         rows, columns = setting.rows, setting.columns
         plain = setting.lit_edge == "bottom" and not setting.wrap and not len(forests.link_cuts)
-        if plain and densities >= _FEWEST_FOR_LANES and columns < 2**16:
-            lane_bytes = 1 if columns < 2**8 else 2
-            width = REGISTER_BYTES // lane_bytes
-            # Spare lanes go with the sparsest forests, whose vector is the first to be dropped.
-            indices = np.arange(-(-densities % width), densities, dtype=f"i{lane_bytes}")
-            fuel = np.empty((len(indices) // width, columns, width), f"u{lane_bytes}")
-            lanes.sweep_lanes(forests, fuel, indices.reshape(-1, width), first, results, stop)
+        if plain and densities >= _FEWEST_FOR_LANES and columns <= lanes.MOST_COLUMNS:
+            lanes.sweep_lanes(forests, lanes.lane_gate(forests), first, results, stop)
         else:
-            longest_path = rows * columns if setting.wrap else rows + columns
-            fuel = np.empty((densities, columns + BLOCK), fuel_type(longest_path))
+            longest_path = rows + columns + rows * columns * setting.wrap
+            lead = np.empty((densities, columns + BLOCK), lead_type(longest_path))
             sweep_rows(
-                forests, setting.sparks, setting.goal, setting.joined, fuel, first, results, stop
+                forests, setting.sparks, setting.goal, setting.joined, lead, first, results, stop
             )
 
     def _hold(self, forests: Forests, first: int, results: NDArray[np.int64], stop: Flag) -> None:

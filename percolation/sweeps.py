@@ -2,24 +2,26 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from percolation import checks, statistics
+from percolation import published as known
 from percolation.checkpoints import Checkpoint
 from percolation.classic import Classroom, classroom_density, refuse_options
 from percolation.files import PathLike
 from percolation.fire import burn, check_burnable
 from percolation.grid import LAST_TRIAL, PLANTINGS, Size, as_shape, share_of
 from percolation.kernels.keys import KEY_RANGE
-from percolation.kernels.levels import BURNT, PERCOLATED, TIME, TREES, Forests
+from percolation.kernels.planting import BURNT, PERCOLATED, TIME, TREES, Forests
 from percolation.rules import RuleLike
 from percolation.setting import Ignition, Setting, as_setting
 from percolation.statistics import Floats
 from percolation.sweep_job import SweepJob, tally_of
-from percolation.trials import Interrupted, Progress, Runner, Tally
+from percolation.trials import Interrupted, Progress, Runner, Tally, part_of
 
 DEFAULT_TRIALS = 1000
 MOST_VALUES = 1_000_000
@@ -73,6 +75,17 @@ class Sweep:
     percolated_stderr: Floats = field(repr=False)
     percolated_low: Floats = field(repr=False)
     percolated_high: Floats = field(repr=False)
+
+    @property
+    def fixed(self) -> tuple[str, float]:
+        """The name and value of the one of p and transmission that does not vary."""
+        name = "transmission" if self.swept == "p" else "p"
+        return name, float(getattr(self, name)[0])
+
+    @property
+    def published(self) -> known.Published | None:
+        """The infinite lattice's published threshold (`value`, `source`), if there is one."""
+        return known.threshold(self.rule, self.swept, self.fixed[1])
 
     def columns(self) -> dict[str, Floats]:
         """The arrays as a table, as in `pandas.DataFrame(result.columns())`."""
@@ -207,7 +220,9 @@ def sweep_sizes(
                     _summary(job.setting, values, Tally(tally.trials, sums), store.seed, times)
                 )
             if runner.interrupted:
-                raise Interrupted(done or None)
+                break
+    if runner.interrupted:
+        raise Interrupted(done or None)
     return done
 
 
@@ -257,14 +272,10 @@ def _probabilities(name: str, values: Any) -> list[float]:
 
 
 def _split(progress: Progress | None, settings: list[Setting]) -> list[Progress | None]:
-    """A progress function for each size, which moves the whole by that size's share of the cells."""
-
-    def part(start: float, end: float) -> Progress | None:
-        return progress and (lambda done: progress(start + done * (end - start)))
-
+    """A progress function for each size, weighted by its share of the cells."""
     cells = np.cumsum([0.0] + [setting.rows * setting.columns for setting in settings])
     marks = (cells / cells[-1]).tolist()
-    return list(map(part, marks, marks[1:]))
+    return [part_of(progress, start, end) for start, end in pairwise(marks)]
 
 
 def _classic_sweeps(

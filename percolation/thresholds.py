@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from percolation import checks
+from percolation import published as known
 from percolation.checkpoints import Checkpoint
 from percolation.estimators import Reading, Rings, Tori, estimator_for
 from percolation.files import PathLike
@@ -62,6 +63,11 @@ class Threshold:
     def interval(self) -> tuple[float, float]:
         """The 95% interval."""
         return max(self.p_c - Z_95 * self.stderr, 0.0), min(self.p_c + Z_95 * self.stderr, 1.0)
+
+    @property
+    def published(self) -> known.Published | None:
+        """The published threshold (`value`, `source`), if there is one."""
+        return known.threshold(self.rule, self.solve, self.p or self.transmission or 0)
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """The estimates by size as a table, as in `pandas.DataFrame(result.columns())`."""
@@ -122,27 +128,26 @@ def threshold(
     precision = checks.positive("precision", precision, least=1e-7, most=1)
     time_budget = checks.positive("time_budget", time_budget)
     solve = checks.choice("quantity to solve for", solve, ("p", "transmission"))
-    given = {"p": p, "transmission": transmission}
-    if given.pop(solve) is not None:
-        raise ValueError(f"{solve} is being solved for; leave it out, or solve for {[*given][0]}")
-    ((other, value),) = given.items()
-    fixed = {solve: None, other: 1.0 if value is None else checks.probability(other, value)}
+    other, value, unwanted = (
+        ("transmission", transmission, p) if solve == "p" else ("p", p, transmission)
+    )
+    if unwanted is not None:
+        raise ValueError(f"{solve} is being solved for; leave it out, or solve for {other}")
+    value = 1.0 if value is None else checks.probability(other, value)
+    fixed: dict[str, Any] = {solve: None, other: value}
 
     seed = None if seed is None else checks.seed_or_random(seed)
     store = Checkpoint(
         checkpoint,
         {"work": "threshold", "rule": rule.spelling, "solve": solve, **fixed, "seed": seed},
     )
-    p, transmission = (
-        SOLVED if fixed[name] is None else fixed[name] for name in ("p", "transmission")
-    )
-    ladder = _Ladder(estimator_for(rule, p, transmission, store.seed))
+    ladder = _Ladder(estimator_for(rule, seed=store.seed, **{solve: SOLVED, other: value}))
     runner = Runner(threads=threads, client=client, checkpoint=store)
     best, stopped_by = _refine(ladder, runner, precision, time_budget, progress)
 
     if stopped_by == "hopeless":
         raise ValueError(
-            f"with {other} = {fixed[other]:g} the rule {rule} does not percolate even at "
+            f"with {other} = {value:g} the rule {rule} does not percolate even at "
             f"{solve} = 1, so it has no threshold; raise {other}"
         )
     result = best and Threshold(
@@ -194,7 +199,7 @@ class _Estimate(NamedTuple):
 
 
 class _Ladder:
-    """Tallies at doubling sizes. What it asks for next depends on them alone, never on the clock."""
+    """Tallies at doubling sizes. What it asks for next depends on them, never on the clock."""
 
     def __init__(self, estimator: Rings | Tori) -> None:
         self.estimator = estimator

@@ -63,13 +63,12 @@ class Runner:
         threads: int | None = None,
         client: Any = None,
         checkpoint: Checkpoint | None = None,
-        seconds: float = math.inf,
     ) -> None:
         self.interrupted = False
+        self.deadline = math.inf  # By time.monotonic().
         self._threads = checks.thread_count(threads)
         self._client = client
         self._checkpoint = checkpoint or Checkpoint(None, {})
-        self._deadline = time.monotonic() + seconds
         self._trial_seconds: dict[str, float] = {}
 
     def __enter__(self) -> Self:
@@ -83,12 +82,15 @@ class Runner:
         self._cleanup.callback(self._checkpoint.save)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        """Ctrl-C between two tallies ends the block, and is noted like one during a tally."""
         self._cleanup.close()
+        self.interrupted |= isinstance(error, KeyboardInterrupt)
+        return isinstance(error, KeyboardInterrupt)
 
     @property
     def stopped(self) -> bool:
-        return self.interrupted or time.monotonic() > self._deadline
+        return self.interrupted or time.monotonic() > self.deadline
 
     def tally(self, job: Job, trials: int, progress: Progress | None = None) -> Tally:
         """Add up the job's first `trials` trials, going on from any that are already known."""
@@ -149,6 +151,11 @@ def _run_chunk(
     started = time.perf_counter()
     sums = job.run(first, count, stop)
     return sums, time.perf_counter() - started
+
+
+def part_of(progress: Progress | None, start: float, end: float) -> Progress | None:
+    """A progress function for one part of the work, which moves the whole from start to end."""
+    return progress and (lambda done: progress(start + done * (end - start)))
 
 
 def sum_of_products(left: NDArray[np.int64], right: NDArray[np.int64]) -> NDArray[Any]:

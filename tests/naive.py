@@ -31,7 +31,7 @@ def leading_key(row_stream, column):
     word = ((word ^ word >> 17) * 0xED5AD4BB + (row_stream >> 32)) % 2**32
     word = (word ^ word >> 11) * 0xAC4C1B51 % 2**32
     word = (word ^ word >> 15) * 0x31848BAB % 2**32
-    return divmod(word ^ word >> 14, 2**16)[1 - column % 2]
+    return divmod(word ^ word >> 14, 2**16)[1 - column % 2] ^ 2**15
 
 
 def keys(rows, columns, seed, trial, layer):

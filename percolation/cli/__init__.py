@@ -1,12 +1,14 @@
 """The `percolation` command. Its modules import the heavy libraries only when they run."""
 
+import gc
+import os
 import sys
 import warnings
 
 import typer
 
 from percolation import __version__
-from percolation.cli import agents, explore, fit, ode, output, run
+from percolation.cli import agents, explore, exponents, fit, ode, output, run, sweep, threshold
 
 app = typer.Typer(
     help="Forest fires, percolation thresholds and epidemics.",
@@ -16,6 +18,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run.run)
+app.command()(sweep.sweep)
+app.command()(threshold.threshold)
+app.command()(exponents.exponents)
 app.command()(ode.ode)
 app.command()(fit.fit)
 app.command()(agents.agents)
@@ -38,3 +43,18 @@ def main(arguments: list[str] | None = None) -> None:
         except (ValueError, OSError, MemoryError) as error:
             output.note(f"Error: {str(error) or 'out of memory'}")
             sys.exit(2)
+
+
+def script() -> None:
+    """`main` as a whole process, which can cut corners that a caller's process could not."""
+    # Importing Numba makes many objects and no garbage; collecting them is a third of a short run.
+    gc.set_threshold(200_000)
+    try:
+        main()
+    except SystemExit as ending:
+        if ending.code == output.INTERRUPTED:  # Do not wait for a thread that is compiling.
+            sys.stdout.flush()
+            os._exit(output.INTERRUPTED)
+        raise
+    finally:
+        gc.freeze()

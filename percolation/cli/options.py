@@ -39,11 +39,16 @@ Scheduler = Annotated[
 
 
 def parse_size(text: str) -> int | tuple[int, int]:
-    """ "100", or rows by columns as "200x100"."""
+    """One number, or rows by columns as in 200x100."""
     match = re.fullmatch(r"\s*(-?\d+)\s*(?:[x×]\s*(-?\d+)\s*)?", text, re.IGNORECASE)
     if not match:
         raise ValueError(f"size must be a whole number such as 100, or 200x100, not {text!r}")
     return (int(match[1]), int(match[2])) if match[2] else int(match[1])
+
+
+def size_value(shape: tuple[int, ...]) -> int | list[int]:
+    """A size as JSON has it: one number if the grid is square."""
+    return shape[0] if shape[0] == shape[1] else list(shape)
 
 
 def parse_sizes(text: str) -> list[int | tuple[int, int]]:

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ from percolation import __version__
 from percolation.files import check_output
 
 JSON_FORMAT = 1
+INTERRUPTED = 130  # The exit status after Ctrl-C.
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Csv = Annotated[Path | None, typer.Option("--csv", help="Write the numbers to this CSV file.")]
@@ -65,14 +67,14 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Yield a function taking the share done. The bar appears once work has taken a second."""
+    """Yield a function taking the share done. The bar appears only once work is slow."""
     from rich.console import Console
     from rich.progress import Progress
 
     console = Console(stderr=True)
     bar = Progress(console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(label, total=1.0)
-    shown_from = time.monotonic() + 1
+    shown_from = time.monotonic() + (1 if console.is_terminal else 3)
 
     def update(done: float) -> None:
         nonlocal shown_from
@@ -90,6 +92,25 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     finally:
         if console.is_terminal:
             bar.stop()
+
+
+@cache
+def announce_compiling() -> None:
+    """From now on, explain the pause if Numba starts to compile."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        has_spoken = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_spoken and sys.stderr.isatty():
+                note("Compiling for this processor; later runs skip this.")
+            self.has_spoken = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
 
 
 def _printable(text: str, encoding: str | None) -> str:

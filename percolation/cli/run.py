@@ -91,6 +91,7 @@ def run(
         gif, mp4, png, arrival, curve, csv, save_grid, with_curve, max_pixels, max_frames, fps
     )
     files.check(source=grid)
+    output.announce_compiling()
     neighbours = as_rule(rule)
     transmission = checks.probability("transmission", transmission)
     setting: dict[str, Any] = {"ignite": ignite, "wrap": wrap, "transmission": transmission}
@@ -124,7 +125,7 @@ def run(
         inputs = {"p": None, "grid": grid, "invert": invert, "encoding": encoding}
 
     rows, columns = fires[0].grid.shape
-    inputs |= {"size": rows if rows == columns else [rows, columns], "rule": neighbours.spelling}
+    inputs |= {"size": options.size_value((rows, columns)), "rule": neighbours.spelling}
     inputs |= {"classic": classic, **setting, **chance}
     if not json:
         output.say(_heading(f"{rows:,} x {columns:,} grid, {neighbours} rule", inputs))

@@ -1,4 +1,4 @@
-"""An undirected fire from one cell of a boundless forest, planted only where it goes (Leath, 1976)."""
+"""An undirected fire from one cell, in a forest planted only where it goes (Leath, 1976)."""
 
 import numpy as np
 

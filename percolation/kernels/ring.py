@@ -107,7 +107,7 @@ def grow_on_rings(
     burning: Array,
     stop: Array,
 ) -> None:
-    """Light one cell of each ring, and count those alight at ascending times: [trial, mark, lane]."""
+    """Light one cell of each ring, and count those alight at each mark: [trial, mark, lane]."""
     depth = steps[:, 0].max() + 1
     rings = np.empty((depth, width, BATCH), np.int16)
     for trial in range(len(burning)):

@@ -5,9 +5,8 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from percolation.files import PathLike, atomic_output, check_output
+from percolation.files import PLOT_SUFFIXES, PathLike, atomic_output, check_output
 
-PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 DPI = 120
 
 

@@ -1,0 +1,148 @@
+"""Plots of sweeps, thresholds and exponents."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+
+from percolation import checks
+from percolation.render.figures import axes_or_new, tidy
+from percolation.render.palette import BLUE, GREY, SERIES, VERMILION
+from percolation.statistics import Z_95, with_error
+
+if TYPE_CHECKING:
+    from percolation.scaling import Exponents
+    from percolation.sweeps import Sweep
+    from percolation.thresholds import Threshold
+
+_QUANTITIES = {
+    "burnt_share": "share of trees burnt",
+    "percolated": "share of fires that cross",
+    "time": "mean time, steps",
+}
+
+
+def plot_sweep(
+    sweeps: "Sweep | Sequence[Sweep]", *, ax: Sequence[Axes] | None = None
+) -> list[Axes]:
+    """Burnt share, crossing probability and time against p, with 95% bands.
+
+    Parameters
+    ----------
+    sweeps : Sweep or list of Sweep
+        Several are drawn together, labelled by size and, if they differ in it, by rule.
+    ax : list of Axes, optional
+        One for each panel: three, or two for sweeps without times.
+
+    Returns
+    -------
+    list of Axes
+    """
+    results = checks.listed("sweeps", sweeps)
+    names = sweep_panels(results)
+    if ax is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(7, 2.6 * len(names)), layout="constrained")
+        ax = list(figure.subplots(len(names), sharex=True))
+    axes = checks.listed("ax", ax)
+    if len(axes) < len(names):
+        raise ValueError(f"this plot has {len(names)} panels; give as many axes, not {len(axes)}")
+
+    first = results[0]
+    one_rule = all(result.rule == first.rule for result in results)
+    for panel, name in zip(axes, names, strict=False):
+        for index, result in enumerate(results):
+            label = "{:,} x {:,}".format(*result.size) + ("" if one_rule else f", {_rule(result)}")
+            _draw_curve(panel, result, name, label, SERIES[index % len(SERIES)])
+        if one_rule and (known := first.published) and _spans(first, known.value):
+            label = f"infinite lattice, {known.value:.4f}"
+            panel.axvline(known.value, color=GREY, linestyle="--", linewidth=1, label=label)
+        tidy(panel).set_ylabel(_QUANTITIES[name])
+    axes[1].axhline(0.5, color=GREY, linestyle=":", linewidth=1)
+    axes[0].legend(frameon=False, loc="upper left")
+    fires = f"{first.trials:,} fires a point, 95% bands" if first.trials > 1 else "one fire a point"
+    axes[0].set_title(f"{_rule(first)} rule: {fires}" if one_rule else fires)
+    axes[len(names) - 1].set_xlabel("density p" if first.swept == "p" else "transmission")
+    return axes
+
+
+def sweep_panels(sweeps: Sequence["Sweep"]) -> list[str]:
+    has_times = any(np.isfinite(result.time).any() for result in sweeps)
+    return [name for name in _QUANTITIES if has_times or name != "time"]
+
+
+def _draw_curve(ax: Axes, result: "Sweep", name: str, label: str, colour: str) -> None:
+    x, mean = getattr(result, result.swept), getattr(result, name)
+    half = Z_95 * getattr(result, f"{name}_stderr")
+    low, high = mean - half, mean + half
+    if name == "percolated" and result.trials > 1:
+        low, high = result.percolated_low, result.percolated_high
+    order = np.argsort(x)
+    marker = "o" if len(x) <= 30 else ""
+    ax.plot(x[order], mean[order], color=colour, label=label, marker=marker, markersize=3)
+    ax.fill_between(x[order], low[order], high[order], color=colour, alpha=0.25, linewidth=0)
+
+
+def _spans(result: "Sweep", value: float) -> bool:
+    x = getattr(result, result.swept)
+    return x.min() <= value <= x.max()
+
+
+def plot_threshold(result: "Threshold", *, ax: Axes | None = None) -> Axes:
+    """The estimates converging with size, with 95% bars, over the result's 95% interval."""
+    ax = tidy(axes_or_new(ax))
+    usable = np.isfinite(result.noises)
+    sizes, estimates, bars = result.sizes[usable], result.estimates[usable], result.noises[usable]
+    ax.axhspan(*result.interval, color=BLUE, alpha=0.15, linewidth=0, label="result, 95% interval")
+    ax.errorbar(sizes, estimates, Z_95 * bars, fmt="o-", color=BLUE, capsize=3, label="each size")
+    if known := result.published:
+        label = f"published, {known.value:.8g} ({known.source})"
+        ax.axhline(known.value, color=VERMILION, linestyle="--", linewidth=1, label=label)
+    ax.set_xscale("log", base=2)
+    ax.set_xticks(sizes, labels=[f"{size:,}" for size in sizes])
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.set(xlabel="lattice size", ylabel=f"threshold in {result.solve}")
+    ax.set_title(f"{_rule(result)} rule: {with_error(result.p_c, result.stderr)}")
+    ax.legend(frameon=False)
+    return ax
+
+
+def plot_exponents(result: "Exponents", *, ax: Axes | None = None) -> Axes:
+    """The growth curves on log-log axes, each with the power law that was fitted to it."""
+    from percolation.scaling import FIT_SPAN
+
+    ax = tidy(axes_or_new(ax))
+    time, values = result.time, result.values
+    shown = {name: with_error(values[name], result.stderr[name]) for name in values}
+    if "delta" in values:
+        curves = [
+            (result.burning, values["theta"], f"mean burning: θ = {shown['theta']}"),
+            (result.survival, -values["delta"], f"share alive: δ = {shown['delta']}"),
+        ]
+    else:
+        fractal, path = values.values()
+        fractal_text, path_text = shown.values()
+        curves = [
+            (result.radius, 1 / path, f"radius of the front: $d_{{min}}$ = {path_text}"),
+            (
+                result.burning / result.survival,
+                fractal / path - 1,
+                f"cells in it: $D$ = {fractal_text}",
+            ),
+        ]
+    ends = np.array([time[-1] / FIT_SPAN, time[-1]])
+    for (curve, power, label), colour in zip(curves, SERIES, strict=False):
+        ax.loglog(time, curve, "o", color=colour, markersize=3.5, label=label)
+        ax.loglog(ends, curve[-1] * (ends / time[-1]) ** power, color=colour, linewidth=1)
+    ax.set(xlabel="time, steps", ylabel="mean over the fires")
+    ax.set_title(f"{_rule(result)} rule at p = {result.p:.6g}: {result.trials:,} fires")
+    ax.legend(frameon=False)
+    return ax
+
+
+def _rule(result: "Sweep | Threshold | Exponents") -> str:
+    return result.rule if isinstance(result.rule, str) else f"{len(result.rule)}-offset"
