@@ -115,7 +115,7 @@ class Rings(_Samples):
 
 
 class _Moments(NamedTuple):
-    count: int
+    samples: int
     blocked: float
     mean: float
     deviation: float
@@ -142,7 +142,7 @@ class _Moments(NamedTuple):
     def noise(self, slope: float) -> float:
         """The standard error of mean - slope x deviation, by the delta method."""
         factor = 1 - slope * self.skewness + slope**2 * (self.kurtosis - 1) / 4
-        return self.deviation * math.sqrt(max(factor, 0) / self.count)
+        return self.deviation * math.sqrt(max(factor, 0) / self.samples)
 
 
 class Tori(_Samples):

@@ -61,7 +61,7 @@ def _compact(offsets: Offsets, rule: Rule) -> Offsets:
     # Lagrange's reduction then makes both coordinates as small as they can be.
     while True:
         first, second = sorted((first, second), key=lambda values: values @ values)
-        times = round(first @ second / (first @ first))
+        times = round(int(first @ second) / int(first @ first))
         if times == 0:
             return np.column_stack([first, second])
         second = second - times * first

@@ -188,5 +188,6 @@ def _crossing(result: "Sweep") -> str:
     return (
         f"Half the fires cross this grid at {result.swept} = {result.crossing:.{digits}f} "
         f"(95%: {low:.{digits}f} to {high:.{digits}f}).\n"
-        f"That depends on the grid's size and shape, unlike the infinite lattice's threshold: {other}."
+        f"That depends on the grid's size and shape, unlike the infinite lattice's threshold "
+        f"({other})."
     )

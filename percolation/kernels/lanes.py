@@ -76,7 +76,11 @@ def sweep_lanes(
         result = results[trial - first_trial]
         stream = stream_key(seed, trial, 0)
         plant_trial(grades, forests, stream, result[TREES], stop)
-        fuel.fill(-1), ends.fill(columns), crossed.fill(0), burnt.fill(0), time.fill(1)
+        fuel.fill(-1)
+        ends.fill(columns)
+        crossed.fill(0)
+        burnt.fill(0)
+        time.fill(1)
         for row in range(rows - 1, -1, -1):
             if ends[0] == 0 or is_set(stop):
                 break

@@ -83,7 +83,9 @@ def wrapping_counts(
         order_stream, fixed_stream = draw(stream, 0), draw(stream, 1)
         for item in range(total):
             order[item] = item
-        parent.fill(-1), present.fill(0), counts[trial].fill(total + 1)
+        parent.fill(-1)
+        present.fill(0)
+        counts[trial].fill(total + 1)
         for cell in range(0 if adds_cells else cells):
             present[cell] = draw_key(fixed_stream, cell) < fixed_cut
         winding = 0

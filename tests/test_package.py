@@ -1,0 +1,72 @@
+"""What the package promises as a whole: its names, its imports and its cache."""
+
+import ast
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import percolation as pc
+
+PACKAGE = Path(pc.__file__).parent
+
+
+def python(code, **environment):
+    command = [sys.executable, "-c", code]
+    return subprocess.check_output(command, text=True, env=os.environ | environment).strip()
+
+
+def test_every_public_name_loads_and_is_documented():
+    assert sorted(pc.__all__) == sorted(pc._HOMES)
+    for name in pc.__all__:
+        assert getattr(pc, name).__doc__, name
+
+
+@pytest.mark.parametrize("command", ["", "run", "sweep", "threshold", "ode", "bench"])
+def test_help_imports_nothing_heavy(command):
+    code = (
+        "import sys, contextlib, percolation.cli\n"
+        f"with contextlib.suppress(SystemExit): percolation.cli.main('{command} --help'.split())\n"
+        "print({'numba', 'matplotlib', 'scipy', 'numpy'} & set(sys.modules))"
+    )
+    printed = python(code)
+    assert "Usage" in printed
+    assert printed.endswith("set()")
+
+
+def test_a_second_run_compiles_nothing():
+    code = (
+        "import percolation as pc\nfrom numba.core import event\n"
+        "with event.install_recorder('numba:compile') as seen: pc.burn(pc.plant(9, 0.7))\n"
+        "print(len(seen.buffer))"
+    )
+    python(code)
+    assert python(code) == "0"
+
+
+def test_it_works_where_no_cache_folder_is_writable():
+    # Permissions do not stop root, so Numba's test of each folder is made to fail instead.
+    code = (
+        "from numba.core import caching\n"
+        "def refuse(self): raise PermissionError\n"
+        "caching._CacheLocator.ensure_cache_path = refuse\n"
+        "import percolation as pc\n"
+        "print(pc.burn([[1], [1]]).burnt, pc.fire.burn_grid.stats.cache_path)"
+    )
+    assert python(code) == "2 None"
+
+
+def test_imports_point_one_way():
+    def layer(parts):
+        if parts[1:3] == ["render", "palette"]:  # Colours only; image files use them too.
+            return 0
+        return {"kernels": 1, "render": 3, "cli": 4, "__main__": 4, "codes": 0}.get(parts[1], 2)
+
+    for path in PACKAGE.rglob("*.py"):
+        own = layer(list(path.relative_to(PACKAGE.parent).with_suffix("").parts))
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("percolation"):
+                for name in node.names:
+                    assert layer([*node.module.split("."), name.name]) <= own, (path, name.name)
