@@ -8,7 +8,18 @@ import warnings
 import typer
 
 from percolation import __version__
-from percolation.cli import agents, explore, exponents, fit, ode, output, run, sweep, threshold
+from percolation.cli import (
+    agents,
+    bench,
+    explore,
+    exponents,
+    fit,
+    ode,
+    output,
+    run,
+    sweep,
+    threshold,
+)
 
 app = typer.Typer(
     help="Forest fires, percolation thresholds and epidemics.",
@@ -21,6 +32,7 @@ app.command()(run.run)
 app.command()(sweep.sweep)
 app.command()(threshold.threshold)
 app.command()(exponents.exponents)
+app.command()(bench.bench)
 app.command()(ode.ode)
 app.command()(fit.fit)
 app.command()(agents.agents)
