@@ -10,8 +10,9 @@ Exits with status 1 if a turn of a million people takes 100 ms or more.
 import math
 import statistics
 import sys
-import time
 from collections.abc import Callable
+
+from stopwatch import seconds
 
 from percolation import AgentWorld
 
@@ -42,12 +43,7 @@ def seconds_a_turn(people: int, side: int, contact: str) -> float:
         seed=1,
     )
     world.step()
-    times = []
-    for _ in range(max(5, 1_000_000 // people)):
-        start = time.perf_counter()
-        world.step()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+    return statistics.median(seconds(world.step) for _ in range(max(5, 1_000_000 // people)))
 
 
 def main() -> int:

@@ -1,6 +1,6 @@
 """The ways people burn a directed forest today, each written as well as its method allows.
 
-Each takes a grid with a border, may overwrite it, and gives (burnt, time, percolated).
+A burner takes a grid with a border, may overwrite it, and gives (burnt, time, percolated).
 """
 
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Grid = NDArray[np.uint8]
+Cells = NDArray[np.uint32]
 Outcome = tuple[int, int, bool]
 
 
@@ -39,7 +40,7 @@ def rescan(grid: Any) -> Outcome:
     return burnt, time, 3 in grid[1]
 
 
-compiled_rescan = numba.njit(rescan)
+compiled_rescan = numba.njit(cache=True)(rescan)
 
 
 def numpy_steps(grid: Grid) -> Outcome:
@@ -56,9 +57,13 @@ def numpy_steps(grid: Grid) -> Outcome:
     return int(np.count_nonzero(burnt)), time, bool(burnt[1].any())
 
 
-@numba.njit
-def queue(grid: Grid, cells: NDArray[np.uint32], arrival: Any = None) -> Outcome:
-    """Breadth-first search, visiting only cells that burn. `cells` is room for the queue."""
+@numba.njit(cache=True)
+def queue(grid: Grid, cells: Cells, branchless: bool, arrival: Any = None) -> Outcome:
+    """Breadth-first search, visiting only cells that burn. `cells` is room for the queue.
+
+    The branchless form writes every neighbour and keeps only the trees. It does more work, but
+    leaves the processor nothing to guess, which pays unless the forest is nearly full.
+    """
     rows, columns = grid.shape
     flat = grid.reshape(-1)
     head = tail = 0
@@ -69,28 +74,59 @@ def queue(grid: Grid, cells: NDArray[np.uint32], arrival: Any = None) -> Outcome
             tail += 1
     time = 1
     while head < tail:
-        for place in range(head, tail):
+        start, head = head, tail
+        for place in range(start, head):
             cell = cells[np.uint64(place)]
             if arrival is not None:
                 arrival[cell] = time - 1
             for neighbour in (np.uint64(cell - columns), np.uint64(cell - 1)):
-                if flat[neighbour] == 1:
+                code = flat[neighbour]
+                if branchless:
+                    flat[neighbour] = code + 2 * (code == 1)
+                    cells[np.uint64(tail)] = neighbour
+                    tail += code == 1
+                elif code == 1:
                     flat[neighbour] = 3
                     cells[np.uint64(tail)] = neighbour
                     tail += 1
-            head += 1
         time += 1
-    return tail, time, bool((grid[1] == 3).any())
+    percolated = False
+    for code in grid[1]:
+        percolated |= code == 3
+    return tail, time, percolated
 
 
-def queue_burn(grid: Grid) -> tuple[int, Outcome, NDArray[np.int32]]:
-    """The queue doing the job of `burn`: trees and arrival times too, and the grid unchanged."""
-    arrival = np.full(grid.shape, -1, np.int32)
-    outcome = queue(grid.copy(), np.empty(grid.size, np.uint32), arrival.reshape(-1))
-    return int(np.count_nonzero(grid == 1)), outcome, arrival
+@numba.njit(cache=True)
+def queue_each(grids: Grid, cells: Cells, branchless: bool) -> NDArray[np.int64]:
+    """The queue on a stack of grids, with no call from Python between them."""
+    outcomes = np.empty((len(grids), 3), np.int64)
+    for index in range(len(grids)):
+        burnt, time, percolated = queue(grids[index], cells, branchless, None)
+        outcomes[index, 0], outcomes[index, 1], outcomes[index, 2] = burnt, time, percolated
+    return outcomes
+
+
+def queue_burn(
+    grid: Grid, cells: Cells, branchless: bool
+) -> tuple[int, Outcome, NDArray[np.int32]]:
+    """The queue doing the job of `burn`: trees and arrival times too."""
+    trees, arrival = int(np.count_nonzero(grid == 1)), np.full(grid.shape, -1, np.int32)
+    return trees, queue(grid, cells, branchless, arrival.reshape(-1)), arrival
 
 
 def numpy_plant(grid: Grid, p: float, generator: np.random.Generator) -> Grid:
     """Replant a grid the quickest way NumPy has, which does not even fix the number of trees."""
     grid[1:-1, 1:-1] = generator.random((len(grid) - 2, grid.shape[1] - 2), dtype=np.float32) < p
     return grid
+
+
+def numpy_rings(
+    rings: int, width: int, duration: int, generator: np.random.Generator
+) -> NDArray[np.float64]:
+    """The least density that keeps a directed fire alight on each ring for `duration` rows."""
+    least = np.zeros((width, rings), np.uint16)
+    for _ in range(duration):
+        barriers = generator.bit_generator.random_raw(least.size // 4).view(np.uint16)
+        np.minimum(least, np.roll(least, 1, axis=0), out=least)
+        np.maximum(least, barriers.reshape(least.shape), out=least)
+    return (least.min(axis=0) + 0.5) / 2**16

@@ -7,11 +7,11 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import imageio.v3 as iio
 import numpy as np
+from stopwatch import seconds
 
 import percolation as pc
 from percolation.render.frames import CELL_COLOURS
@@ -19,12 +19,6 @@ from percolation.render.pixels import colour_table
 
 LEAST_RATIO = 10
 MOST_MEMORY, MOST_DISK = 1e9, 20e6
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def against_rgb_frames(folder: Path) -> bool:

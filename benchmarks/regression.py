@@ -1,0 +1,71 @@
+"""Has a hot loop become much slower? Exits 1 if so.
+
+Each loop races a baseline in the same run, so the machine's speed cancels out. What does not
+cancel is the width of its vectors, so a row has one floor for 256 bits or more and one for fewer.
+The floors are about a third of the ratios on an AMD Zen 3, with AVX2 and with SSE4.2 alone: a busy
+neighbour can halve the speed of vector code. A row must miss its floor three times to fail.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import contests
+import machine
+from stopwatch import Contest, Result, chosen_rows, print_headings, print_row, race
+
+ATTEMPTS = 3
+PAUSE_SECONDS = 3  # Between attempts, for a busy spell to pass.
+
+
+class Guard(NamedTuple):
+    contest: Callable[[], Contest]
+    wide_floor: float
+    narrow_floor: float
+
+
+_SCIPY = contests.scipy_labellers
+GUARDS = {
+    "sweep-100": Guard(partial(contests.sweep_against_queue, 100, 4), 4, 1.9),
+    "sweep-1000": Guard(partial(contests.sweep_against_queue, 1000, 1), 4.5, 2.5),
+    "single-density": Guard(partial(contests.single_density, 1000, 8), 2.7, 1.6),
+    "burn-directed": Guard(partial(contests.directed_burn, 1000, 0.8), 1.3, 0.75),
+    "burn-four": Guard(
+        partial(contests.undirected_burn, 1000, 0.65, "von-neumann", _SCIPY), 0.6, 0.6
+    ),
+    "union-find": Guard(partial(contests.undirected_sweep, 256, 1, _SCIPY), 6, 6),
+    "plant": Guard(partial(contests.planting, 1000), 1.8, 0.7),
+    "rings": Guard(partial(contests.threshold_rings, 32), 2.7, 1.5),
+}
+
+
+def best_attempt(contest: Contest, floor: float, budget: float) -> Result:
+    """The first result that clears the floor, or else the best of all attempts."""
+    results = race(contest, budget)
+    while results[-1].ratio < floor and len(results) < ATTEMPTS:
+        time.sleep(PAUSE_SECONDS)
+        results += race(contest, 2 * budget)
+    return max(results, key=lambda result: result.ratio)
+
+
+def main() -> int:
+    names, budget = chosen_rows(__doc__, GUARDS, budget=0.5)
+    is_wide = "AVX2" in machine.vector_sets()
+    print(machine.describe("scipy"), end="\n\n")
+    print_headings(["Row", "Against", "Ours", "Baseline", "Ratio (range)", "Floor", "Verdict"])
+    slow = []
+    for name in names:
+        guard = GUARDS[name]
+        floor = guard.wide_floor if is_wide else guard.narrow_floor
+        result = best_attempt(guard.contest(), floor, budget)
+        slow += [name] * (result.ratio < floor)
+        print_row([name, *result.cells(), f"{floor:g}", "TOO SLOW" if name in slow else "ok"])
+    if slow:
+        print(f"\nBelow the floor in all {ATTEMPTS} attempts: {', '.join(slow)}", file=sys.stderr)
+    return int(bool(slow))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
