@@ -15,7 +15,7 @@ import numpy as np
 from baselines import Grid
 from numpy.typing import NDArray
 from scipy import ndimage
-from stopwatch import SHORTEST_TURN, Contest, Side, fastest, require, seconds, timed
+from stopwatch import Contest, Side, fastest, repeated, require, seconds, timed
 
 import percolation as pc
 from percolation.estimators import estimator_for
@@ -74,7 +74,7 @@ class ReadyForests:
 
         is_checked = False
 
-        def turn() -> float:
+        def one_pass() -> float:
             nonlocal is_checked
             outcomes.clear()
             stacks = (copy(self.grids[i : i + height]) for i in range(0, len(self.grids), height))
@@ -82,9 +82,9 @@ class ReadyForests:
             if not is_checked:  # On its first turn: the slowest take too long to run twice.
                 self.check(name, np.concatenate(outcomes), ("burnt", "time", "percolated"))
                 is_checked = True
-            return elapsed / self.trials
+            return elapsed
 
-        return Side(name, turn)
+        return repeated(name, one_pass, self.trials)
 
     def each(self, name: str, burner: Callable[[Any], Any], copy: Any = np.copy) -> Side:
         return self.side(name, lambda stack: [burner(grid) for grid in stack], copy)
@@ -173,12 +173,7 @@ def directed_burn(size: int, p: float) -> Contest:
         trees, outcome, arrival = burn(grid.copy())
         same = (trees, *outcome) == (fire.trees, fire.burnt, fire.time, fire.percolated)
         require(same and np.array_equal(arrival, fire.arrival), f"the fire by {name}")
-
-        def once() -> float:
-            return seconds(partial(burn, grid.copy()))
-
-        calls = math.ceil(SHORTEST_TURN / once())
-        return Side(name, lambda: sum(once() for _ in range(calls)) / calls)
+        return repeated(name, lambda: seconds(partial(burn, grid.copy())))
 
     rival = fastest([side(*queue) for queue in QUEUES.items()])
     return Contest(f"Directed `burn`, size {size}, p = {p}", our_burn(grid), [rival])

@@ -58,11 +58,22 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def repeated(name: str, measure: Callable[[], float], units: float = 1) -> Side:
+    """`measure` times `units` of the job by itself. A turn repeats it for as long as is needed."""
+
+    def turn() -> float:
+        deadline, times = time.perf_counter() + SHORTEST_TURN, [measure()]
+        while time.perf_counter() < deadline:
+            times.append(measure())
+        return statistics.fmean(times) / units
+
+    return Side(name, turn)
+
+
 def timed(name: str, work: Callable[[], object], units: float = 1) -> Side:
-    """Work that does `units` of the job. It is warmed up here, and repeated if it is short."""
+    """Work that does `units` of the job. It is run once here, to compile and warm it."""
     work()
-    calls = math.ceil(SHORTEST_TURN / max(seconds(work), 1e-7))
-    return Side(name, lambda: sum(seconds(work) for _ in range(calls)) / (calls * units))
+    return repeated(name, lambda: seconds(work), units)
 
 
 def take_turns(sides: Sequence[Side], fewest_rounds: int, budget: float) -> list[list[float]]:

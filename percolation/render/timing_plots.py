@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from percolation.render import palette
 from percolation.render.figures import literal, new_figure, tidy
@@ -29,6 +30,11 @@ def timings_figure(result: Timings) -> Figure:
             )
     for ax, name in ((whole, "seconds a trial"), (per_cell, "nanoseconds a cell")):
         ax.set(xscale="log", yscale="log", xlabel="cells", ylabel=name)
+    least, most = per_cell.get_ylim()
+    per_cell.set_ylim(least / 1.6, most * 1.6)  # Room for two ticks, even if the cost is flat.
+    per_cell.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    per_cell.yaxis.set_major_formatter("{x:g}")
+    per_cell.yaxis.set_minor_formatter("")
     figure.legend(
         *whole.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
     )
