@@ -15,6 +15,8 @@ LARGEST_SEED = 2**63 - 1
 
 
 def whole_number(name: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
+    if type(value) is int and least <= value <= most:
+        return value
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole:
         raise ValueError(f"{name} must be a whole number, not {value!r}")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from percolation import checks
 from percolation.classic import refuse_options
-from percolation.codes import BORDER, BURNING, TREE
+from percolation.codes import BURNING, TREE
 from percolation.grid import LAST_TRIAL, Grid, as_codes, as_table, has_border, share_of
 from percolation.kernels.directed import burn_grid
 from percolation.kernels.keys import KEY_RANGE
@@ -17,8 +17,10 @@ from percolation.kernels.planting import Forests
 from percolation.kernels.simd import BLOCK
 from percolation.kernels.spread import burn_flat, lay_links
 from percolation.kernels.survey import copy_and_count
-from percolation.rules import RuleLike
+from percolation.rules import RuleLike, as_rule
 from percolation.setting import Ignition, Setting, as_setting
+
+_SURELY_FITS = 100_000  # Cells.
 
 
 class Counts(NamedTuple):
@@ -59,8 +61,7 @@ class Fire:
     def arrival(self) -> NDArray[np.int32]:
         """The step at which each cell caught fire, and -1 for never. Read-only."""
         # Put off until now, so that a fire which dies early touches only the rows it reached.
-        if self._unwritten_rows > 0:
-            self._arrival[: self._unwritten_rows] = -1
+        self._arrival[: self._unwritten_rows] = -1
         arrival = self._arrival.view()
         arrival.flags.writeable = False
         return arrival
@@ -130,9 +131,11 @@ def burn(
     """
     table = as_table(grid)
     transmission = checks.probability("transmission", transmission)
-    seed = checks.seed_or_random(seed)
+    seed = 0 if seed is None and transmission == 1 else checks.seed_or_random(seed)
     trial = checks.whole_number("trial", trial, 0, LAST_TRIAL)
-    check_burnable(table.shape, rule, wrap, transmission)
+    rule = as_rule(rule)
+    if table.size > _SURELY_FITS:
+        check_burnable(table.shape, rule, wrap, transmission)
 
     codes, trees, burning = _own_copy(table)
     border = int(has_border(codes))
@@ -145,26 +148,18 @@ def burn(
     if burning:
         alight = np.flatnonzero(inner == BURNING)
         sparks = alight if ignite is None else np.union1d(alight, sparks)
-    sparks = setting.padded(sparks)
 
-    margin = setting.margin
-    as_given = border and margin == (1, 1)
-    padded = codes if as_given else np.pad(inner, np.c_[margin, margin], constant_values=BORDER)
-    padded.flags.writeable = False
-    arrival = np.empty(padded.shape, np.int32)
     if setting.rule.is_directed and not wrap and transmission == 1:
-        lead = np.zeros(padded.shape[1] + BLOCK, lead_type(sum(padded.shape)))
-        burnt, time, unwritten = burn_grid(padded, sparks, lead, arrival)
+        arrival = np.empty(codes.shape, np.int32)
+        lead = np.zeros(codes.shape[1] + BLOCK, lead_type(sum(codes.shape)))
+        burnt, time, unwritten = burn_grid(codes, border, sparks, lead, arrival)
     else:
-        burnt, time = _spread(padded, setting, sparks, transmission, seed, trial, arrival)
-        unwritten = 0
+        burnt, time, padded = _spread(inner, setting, sparks, transmission, seed, trial)
+        arrival, unwritten = setting.unpadded(padded, border), 0
 
-    top, bottom, left, right = setting.goal
-    goal = arrival[max(top + margin[0], unwritten) : bottom + margin[0], margin[1] :][:, left:right]
-    cut_rows, cut_columns = margin[0] - border, margin[1] - border
-    arrival = arrival[cut_rows:, cut_columns:][: len(codes), : codes.shape[1]]
-    percolated = bool((goal >= 0).any())
-    return Fire(trees + burning, burnt, time, percolated, codes, arrival, unwritten - cut_rows)
+    top, bottom, left, right = (edge + border for edge in setting.goal)
+    percolated = bool(np.count_nonzero(arrival[max(top, unwritten) : bottom, left:right] >= 0))
+    return Fire(trees + burning, burnt, time, percolated, codes, arrival, unwritten)
 
 
 def check_burnable(shape: tuple[int, ...], rule: RuleLike, wrap: bool, transmission: float) -> None:
@@ -177,7 +172,9 @@ def check_burnable(shape: tuple[int, ...], rule: RuleLike, wrap: bool, transmiss
 
 def lead_type(longest_path: int) -> type[np.unsignedinteger[Any]]:
     """The narrowest lanes in which a directed fire keeps a lead above 0."""
-    return next(t for t in (np.uint16, np.uint32, np.uint64) if longest_path < np.iinfo(t).max - 2)
+    if longest_path < 2**16 - 3:
+        return np.uint16
+    return np.uint32 if longest_path < 2**32 - 3 else np.uint64
 
 
 def _own_copy(table: NDArray[Any]) -> tuple[Grid, int, int]:
@@ -194,22 +191,22 @@ def _own_copy(table: NDArray[Any]) -> tuple[Grid, int, int]:
 
 
 def _spread(
-    padded: Grid,
+    inner: Grid,
     setting: Setting,
     sparks: NDArray[np.int64],
     transmission: float,
     seed: int,
     trial: int,
-    arrival: NDArray[np.int32],
-) -> tuple[int, int]:
-    layout = setting.layout()._replace(sparks=sparks)
-    standing = (padded == TREE).view(np.uint8).reshape(-1)
-    standing[sparks] |= padded.reshape(-1)[sparks] == BURNING
+) -> tuple[int, int, NDArray[np.int32]]:
+    layout = setting.layout._replace(sparks=setting.padded(sparks))
+    standing = np.zeros(layout.size, np.uint8)
+    np.equal(inner, TREE, out=setting.unpadded(standing).view(bool))
+    standing[layout.sparks] |= inner[np.divmod(sparks, setting.columns)] == BURNING
     links = None
     if transmission < 1:
         links = setting.closed_links()
         cuts = np.array([share_of(KEY_RANGE, transmission)])
         forests = Forests(setting.rows, setting.columns, seed, False, cuts, cuts)
         lay_links(links, layout, forests, trial, np.zeros(1, np.uint8))
-    arrival.fill(-1)
-    return burn_flat(standing, layout, setting.steps(), setting.home(), links, arrival.reshape(-1))
+    arrival = np.full(layout.size, -1, np.int32)
+    return *burn_flat(standing, layout, setting.steps, setting.home(), links, arrival), arrival

@@ -1,7 +1,7 @@
 """Grids of cell codes: planting a random forest, and checking one that a user made."""
 
 from collections.abc import Sequence
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -67,7 +67,7 @@ def plant(
         return Classroom(seed).plant((rows, columns), p)
 
     grid = np.empty((rows, columns), np.uint8)
-    grid[[0, -1]] = grid[:, [0, -1]] = BORDER
+    grid[0] = grid[-1] = grid[:, 0] = grid[:, -1] = BORDER
     plant_grid(
         grid, seed, trial, exact, share_of(inner_cells(grid.shape) if exact else KEY_RANGE, p)
     )
@@ -79,7 +79,8 @@ def share_of(whole: int, p: float) -> int:
     nearest = round(p * whole)
     if nearest / whole == p:  # Also true of fractions with no decimal, such as 1/3 of 9 cells.
         return nearest
-    return int(Fraction(f"{p:.15g}") * whole)  # 15 digits shed the noise of 0.1 + 0.7.
+    top, bottom = Decimal(f"{p:.15g}").as_integer_ratio()  # 15 digits shed the noise of 0.1 + 0.7.
+    return top * whole // bottom
 
 
 def inner_cells(shape: Sequence[int]) -> int:
@@ -128,9 +129,10 @@ def as_table(grid: ArrayLike) -> NDArray[Any]:
 def has_border(grid: Grid) -> bool:
     """Whether the outermost cells are border. Having only some of them so is an error."""
     sides = {"top": grid[0], "bottom": grid[-1], "left": grid[:, 0], "right": grid[:, -1]}
-    if not any((side == BORDER).any() for side in sides.values()):
+    marked = np.count_nonzero(np.concatenate(list(sides.values())) == BORDER)
+    if not marked:
         return False
-    for name, side in sides.items():
+    for name, side in sides.items() if marked < 2 * sum(grid.shape) else ():
         if (side != BORDER).any():
             raise ValueError(
                 f"the border is broken on the {name} side, at cell {(side != BORDER).argmax()} "

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from percolation import checks
 
@@ -28,7 +29,7 @@ class Rule:
 
     offsets: tuple[Offset, ...]
 
-    @property
+    @cached_property
     def name(self) -> str | None:
         names = (name for name, offsets in NAMED.items() if set(offsets) == set(self.offsets))
         return next(names, None)
@@ -38,7 +39,7 @@ class Rule:
         """The rule as users write it, in Python and in JSON."""
         return self.name or [list(offset) for offset in self.offsets]
 
-    @property
+    @cached_property
     def reach(self) -> Offset:
         rows, columns = zip(*self.offsets, strict=True)
         return max(map(abs, rows)), max(map(abs, columns))
@@ -52,7 +53,7 @@ class Rule:
     def is_symmetric(self) -> bool:
         return all((-row, -column) in self.offsets for row, column in self.offsets)
 
-    @property
+    @cached_property
     def links(self) -> list[Offset]:
         """The directions of the links, each pointing down or right. Opposite offsets share one."""
         return sorted({link_of(offset) for offset in self.offsets})
@@ -64,6 +65,9 @@ class Rule:
 RuleLike = str | Iterable[Sequence[int]] | Rule
 
 
+_NAMED_RULES = {name: Rule(tuple(sorted(offsets))) for name, offsets in NAMED.items()}
+
+
 def link_of(offset: Offset) -> Offset:
     return max(offset, (-offset[0], -offset[1]))
 
@@ -72,6 +76,8 @@ def as_rule(rule: RuleLike) -> Rule:
     """A rule from its name, its offsets, or their text, such as "-1,0 0,-1"."""
     if isinstance(rule, Rule):
         return rule
+    if isinstance(rule, str) and rule in _NAMED_RULES:
+        return _NAMED_RULES[rule]
     if isinstance(rule, str):
         rule = parse_pairs(rule) or NAMED[checks.choice("rule", rule, NAMED)]
     try:

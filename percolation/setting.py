@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ class Setting:
     def lit_edge(self) -> str | None:
         return self.ignite if isinstance(self.ignite, str) and self.ignite in _OPPOSITE else None
 
-    @property
+    @cached_property
     def sparks(self) -> NDArray[np.int64]:
         if not isinstance(self.ignite, str):
             return self.ignite
@@ -54,7 +55,7 @@ class Setting:
             return np.array([self.rows // 2 * self.columns + self.columns // 2])
         return self._cells(self._edge(self.ignite))
 
-    @property
+    @cached_property
     def goal(self) -> tuple[int, int, int, int]:
         """The row and column ranges that a fire must reach to have percolated."""
         return self._edge(_OPPOSITE[self.lit_edge or "bottom"])
@@ -65,18 +66,22 @@ class Setting:
         sideways = self.lit_edge in ("left", "right")
         return self.wrap and sideways, self.wrap and not sideways
 
-    @property
+    @cached_property
     def margin(self) -> tuple[int, int]:
         return max(self.rule.reach[0], 1), max(self.rule.reach[1], 1)
 
-    @property
+    @cached_property
     def padded_shape(self) -> tuple[int, int]:
-        return self.rows + 2 * self.margin[0], self.columns + 2 * self.margin[1]
+        width = self.columns + 2 * self.margin[1]
+        # Rows nearly a multiple of 1024 apart would all compete for the same few cache lines.
+        crowded = width > 512 and (width + 32) % 1024 < 64
+        return self.rows + 2 * self.margin[0], width + 96 * crowded
 
     @property
     def padded_cells(self) -> int:
         return self.padded_shape[0] * self.padded_shape[1]
 
+    @cached_property
     def layout(self) -> Layout:
         rule = self.rule
         return Layout(
@@ -89,6 +94,7 @@ class Setting:
             outward=np.array([offset == link_of(offset) for offset in rule.offsets]),
         )
 
+    @cached_property
     def steps(self) -> Any:
         """The offsets in the flat grid. A tuple is compiled for its length, which unrolls it."""
         steps = [row * self.padded_shape[1] + column for row, column in self.rule.offsets]
@@ -99,10 +105,10 @@ class Setting:
         if not self.wrap:
             return None
         places = []
-        for inner, margin, joined in zip(
-            (self.rows, self.columns), self.margin, self.joined, strict=True
+        for inner, padded, margin, joined in zip(
+            (self.rows, self.columns), self.padded_shape, self.margin, self.joined, strict=True
         ):
-            place = np.arange(-margin, inner + margin)
+            place = np.arange(padded) - margin
             places.append((margin + (place % inner if joined else place)).astype(np.uint32))
         return np.add.outer(places[0] * self.padded_shape[1], places[1]).ravel()
 
@@ -114,6 +120,12 @@ class Setting:
         """Flat indices of inner cells, as indices into the grid with its margin."""
         row, column = np.divmod(cells, self.columns)
         return (row + self.margin[0]) * self.padded_shape[1] + column + self.margin[1]
+
+    def unpadded(self, flat: NDArray[Any], border: int = 0) -> NDArray[Any]:
+        """A view of a flat grid's inner cells, and of `border` cells round them."""
+        top, left = self.margin[0] - border, self.margin[1] - border
+        grid = flat.reshape(self.padded_shape)[top:, left:]
+        return grid[: self.rows + 2 * border, : self.columns + 2 * border]
 
     def check_classic(self) -> None:
         refuse_options(rule=not self.rule.is_directed, wrapping=self.wrap)
@@ -142,9 +154,8 @@ def as_setting(
 ) -> Setting:
     """Check users' options for a grid of `shape`, which like their cells counts the border."""
     rows, columns = shape[0] - 2 * border, shape[1] - 2 * border
-    if isinstance(ignite, str) and not parse_pairs(ignite):
-        place = checks.choice("ignition", ignite.lower().replace("center", "centre"), PLACES)
-        return Setting(rows, columns, as_rule(rule), place, bool(wrap))
+    if isinstance(ignite, str) and (ignite in PLACES or not parse_pairs(ignite)):
+        return _lit_at_place(rows, columns, as_rule(rule), ignite, bool(wrap))
 
     cells = _as_cells(parse_pairs(ignite) if isinstance(ignite, str) else ignite)
     inner = cells - border
@@ -155,6 +166,13 @@ def as_setting(
             f"{border} to {rows - 1 + border} and columns {border} to {columns - 1 + border}"
         )
     return Setting(rows, columns, as_rule(rule), np.unique(inner @ (columns, 1)), bool(wrap))
+
+
+@lru_cache(maxsize=8)
+def _lit_at_place(rows: int, columns: int, rule: Rule, place: str, wrap: bool) -> Setting:
+    """Remembered, since working out a setting takes longer than burning a small grid."""
+    place = checks.choice("ignition", place.lower().replace("center", "centre"), PLACES)
+    return Setting(rows, columns, rule, place, wrap)
 
 
 def _as_cells(ignite: Any) -> NDArray[np.int64]:

@@ -73,7 +73,9 @@ class SweepJob:
             )
         else:
             per_link = 2 * bool(len(self.forests.link_cuts)) + 8 * self._uses_clusters
-            setting.check_holdable(what, threads * (7 + per_link * len(setting.rule.links)), remedy)
+            setting.check_holdable(
+                what, threads * (10 + per_link * len(setting.rule.links)), remedy
+            )
 
     @property
     def _uses_clusters(self) -> bool:
@@ -96,15 +98,13 @@ class SweepJob:
 
     def _hold(self, forests: Forests, first: int, results: NDArray[np.int64], stop: Flag) -> None:
         """The kernels for any rule, which hold the whole grid."""
-        setting, layout = self.setting, self.setting.layout()
+        setting, layout = self.setting, self.setting.layout
         links = setting.closed_links() if len(forests.link_cuts) else None
         if self._uses_clusters:
             steps = np.array(setting.rule.links) @ (layout.width, 1)
             sweep_clusters(forests, layout, steps, setting.home(), links, first, results, stop)
         else:
-            sweep_flat(
-                forests, layout, setting.steps(), setting.home(), links, first, results, stop
-            )
+            sweep_flat(forests, layout, setting.steps, setting.home(), links, first, results, stop)
 
 
 def tally_of(results: NDArray[np.int64]) -> NDArray[Any]:

@@ -100,8 +100,11 @@ class Runner:
         sent = tally.trials
         try:
             workers = self._workers()
+            if progress:
+                progress(tally.trials / trials)
             while tally.trials < trials and not self.stopped:
-                while sent < trials and len(pending) < 3 * workers:
+                ahead = workers * (3 if job.name in self._trial_seconds else 1)
+                while sent < trials and len(pending) < ahead:
                     count = self._chunk_size(job, trials - sent, workers)
                     chunk = self._pool.submit(_run_chunk, job, sent, count, stop, __version__)
                     pending.append((count, chunk))

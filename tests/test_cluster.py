@@ -10,12 +10,12 @@ from distributed import Client, LocalCluster
 import percolation as pc
 
 SWEEP = {"size": 100, "p": [0.6, 0.65, 0.7, 0.75], "seed": 1}
+LOOPBACK = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=2, **LOOPBACK) as cluster, Client(cluster) as client:
         yield client
 
 
@@ -69,8 +69,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(cli):
 
 
 def test_a_scheduler_that_goes_away_is_a_clear_error():
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=1, **options) as cluster:
+    with LocalCluster(n_workers=1, **LOOPBACK) as cluster:
 
         def close(done):
             if done:

@@ -82,6 +82,18 @@ def test_fires_longer_than_sixteen_bits(shape, rule):
     check(pc.plant(shape, 1), rule=rule, ignite=[(shape[0] - 2, shape[1] - 2)])
 
 
+@pytest.mark.parametrize("ignite", ["bottom", "left"])
+def test_widths_that_are_padded_for_the_cache(ignite):
+    check(
+        pc.plant((9, 1024), 0.9, seed=1),
+        rule="moore",
+        ignite=ignite,
+        wrap=True,
+        transmission=0.5,
+        seed=1,
+    )
+
+
 @pytest.mark.parametrize(("rule", "connectivity"), [("von-neumann", 1), ("moore", 2)])
 @given(st.tuples(st.integers(3, 150), st.integers(3, 150)), st.integers(30, 75), some.seeds)
 def test_undirected_fires_are_scipys_clusters(rule, connectivity, shape, percent, seed):

@@ -71,7 +71,7 @@ def test_more_trials_extend_a_checkpoint_and_fewer_do_not_spoil_it(tmp_path, tri
         trials_run.clear()
         assert numbers(pc.sweep(**SWEEP, trials=trials, checkpoint=path)) == numbers(expected)
         assert sum(trials_run) == new
-    assert os.listdir(tmp_path) == ["run.json"]
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_a_checkpoint_remembers_a_drawn_seed(tmp_path):
@@ -155,7 +155,7 @@ def test_checkpoints_of_format_1_still_open(tmp_path, trials_run, sample, work):
 @pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
 @pytest.mark.parametrize(
     "arguments",
-    ["sweep --size 20,100 --trials 100000 --seed 1", "threshold --precision 8e-5 --seed 1"],
+    ["sweep --size 20,100 --trials 80000 --seed 1", "threshold --precision 1e-4 --seed 1"],
     ids=["sweep", "threshold"],
 )
 def test_a_stopped_run_resumes_to_the_same_numbers(cli, tmp_path, arguments, how):

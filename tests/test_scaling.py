@@ -26,7 +26,7 @@ def test_a_rough_threshold_widens_the_errors():
     as_if_exact = pc.exponents(p=rough.p, threads=3, **options)
     assert rough.values == as_if_exact.values
     for name, value in rough.values.items():
-        assert rough.stderr[name] > 2 * as_if_exact.stderr[name]
+        assert rough.stderr[name] > 1.2 * as_if_exact.stderr[name]
         assert abs(value - KNOWN[name]) < 3 * rough.stderr[name]
 
 

@@ -7,7 +7,7 @@ fire at any index is the source's cluster.
 
 import numpy as np
 
-from percolation.kernels.jit import Array, helper, kernel
+from percolation.kernels.jit import Array, helper, kernel, routine
 from percolation.kernels.levels import NEVER
 from percolation.kernels.planting import (
     BURNT,
@@ -20,30 +20,85 @@ from percolation.kernels.spread import Layout, lay_trial
 from percolation.kernels.stopping import is_set
 
 _SOURCE = 0  # A corner of the margin, so never a tree.
-_CHECK_EVERY = 1 << 16
 
 
 @helper
-def _find(parent: Array, cell: np.uint64) -> np.uint64:
-    """A root holds minus its cluster's size. The path is halved on the way."""
-    while parent[cell] >= 0:
-        above = np.uint64(parent[cell])
-        if parent[above] < 0:
-            return above
-        parent[cell] = parent[above]
-        cell = np.uint64(parent[above])
-    return cell
+def _find(parent: Array, cell: int) -> int:
+    """A cell's root. Nearly all are within two hops, which are taken without a branch."""
+    root = parent[parent[cell]]
+    while parent[root] != root:
+        parent[root] = parent[parent[root]]
+        root = parent[root]
+    parent[cell] = root
+    return root
 
 
 @helper
-def _join(parent: Array, at_goal: Array, one: int, other: int) -> None:
-    small, large = _find(parent, np.uint64(one)), _find(parent, np.uint64(other))
-    if small != large:
-        if parent[small] < parent[large]:
-            small, large = large, small
-        parent[large] += parent[small]
-        parent[small] = large
-        at_goal[large] |= at_goal[small]
+def _join(parent: Array, weight: Array, one: int, other: int) -> None:
+    """A root's weight is twice its cluster's size, plus 1 if the cluster touches the goal."""
+    one, other = _find(parent, one), _find(parent, other)
+    first, second = np.int64(weight[one]), np.int64(weight[other])
+    root = one if first >= second else other
+    parent[one] = parent[other] = root
+    weight[root] = first + (second - (first & second & 1)) * (one != other)
+
+
+@routine
+def _sort_links(
+    pairs: Array,
+    ends: Array,
+    sites: Array,
+    forests: Forests,
+    layout: Layout,
+    steps: Array,
+    home: Array | None,
+    links: Array | None,
+    stop: Array,
+) -> None:
+    """List the pairs of cells to join, so that those of index i end at ends[i].
+
+    A counting sort: the first round counts the links of each index, and the second files them.
+    """
+    never = np.int16(len(forests.targets))
+    openings = np.empty(forests.columns, np.uint16)
+    ends.fill(0)
+    for filing in (False, True):
+        for row in range(forests.rows):
+            if is_set(stop):
+                return
+            start = layout.origin + row * layout.width
+            for layer in range(len(steps)):
+                step = steps[layer]
+                for column in range(forests.columns):
+                    cell = np.uint64(start + column)
+                    opening = max(sites[cell], sites[_neighbour(start + column + step, home)])
+                    if links is not None:
+                        opening = max(opening, links[layer, cell])
+                    openings[column] = min(opening, never)
+                for column in range(forests.columns):
+                    neighbour = _neighbour(start + column + step, home)
+                    _file(pairs, ends, openings[column], start + column, neighbour, filing)
+        for cell in layout.sparks:
+            _file(pairs, ends, min(sites[cell], never), np.int64(_SOURCE), np.uint64(cell), filing)
+        for index in range(0 if filing else never):
+            ends[index + 1] += ends[index]
+
+
+@helper
+def _neighbour(cell: int, home: Array | None) -> np.uint64:
+    if home is None:
+        return np.uint64(cell)
+    return np.uint64(home[np.uint64(cell)])
+
+
+@helper
+def _file(pairs: Array, ends: Array, index: int, one: int, other: int, filing: bool) -> None:
+    if filing:
+        place = ends[np.uint64(index)]
+        pairs[place] = np.uint64(one) << np.uint64(32) | other
+        ends[np.uint64(index)] = place + np.uint64(1)
+    else:
+        ends[np.uint64(index + 1)] += np.uint64(1)
 
 
 @kernel
@@ -58,70 +113,24 @@ def sweep_clusters(
     stop: Array,
 ) -> None:
     """`steps` has one entry for each layer of links."""
-    indices = len(forests.targets)
     grades = forest_grading(forests)
     sites = np.full(layout.size, NEVER, np.int16)
-    parent = np.empty(layout.size, np.int32)
-    at_goal = np.empty(layout.size, np.uint8)
-    openings = np.empty(forests.columns, np.int16)
-    neighbours = np.empty(forests.columns, np.uint32)
-    pairs = np.empty((len(steps) * layout.size + len(layout.sparks), 2), np.uint32)
-    cursors = np.empty(indices + 2, np.uint64)
+    parent, weight = np.empty(layout.size, np.uint32), np.empty(layout.size, np.uint32)
+    pairs = np.empty(len(steps) * layout.size + len(layout.sparks), np.uint64)
+    ends = np.empty(len(forests.targets) + 2, np.uint64)
     for trial in range(first_trial, first_trial + len(results)):
         result = results[trial - first_trial]
         lay_trial(sites, links, grades, layout, forests, trial, result[TREES], stop)
-
-        # A counting sort: the first round counts the links of each index, the second files them.
-        cursors[:] = 0
-        for filing in (False, True):
-            for row in range(forests.rows):
+        _sort_links(pairs, ends, sites, forests, layout, steps, home, links, stop)
+        for cell in range(layout.size):
+            parent[cell], weight[cell] = cell, 2
+        for cell in layout.goal:
+            weight[cell] = 3
+        for index in range(len(forests.targets)):
+            for place in range(np.int64(ends[index - 1]) if index else 0, np.int64(ends[index])):
                 if is_set(stop):
                     return
-                start = layout.origin + row * layout.width
-                for layer in range(len(steps)):
-                    for column in range(forests.columns):
-                        cell = np.uint64(start + column)
-                        neighbour = np.uint64(start + steps[layer] + column)
-                        if home is not None:
-                            neighbour = np.uint64(home[neighbour])
-                        opening = max(sites[cell], sites[neighbour])
-                        if links is not None:
-                            opening = max(opening, links[layer, cell])
-                        openings[column] = min(opening, np.int16(indices))
-                        neighbours[column] = neighbour
-                    for column in range(forests.columns):
-                        _sort(
-                            pairs,
-                            cursors,
-                            openings[column],
-                            start + column,
-                            neighbours[column],
-                            filing,
-                        )
-            for cell in layout.sparks:
-                _sort(pairs, cursors, min(sites[cell], indices), _SOURCE, cell, filing)
-            for index in range(0 if filing else indices):
-                cursors[index + 1] += cursors[index]
-
-        parent[:], at_goal[:] = -1, 0
-        for cell in layout.goal:
-            at_goal[cell] = 1
-        added = 0
-        for index in range(indices):
-            for pair in range(added, np.int64(cursors[index])):
-                if pair % _CHECK_EVERY == 0 and is_set(stop):
-                    return
-                _join(parent, at_goal, pairs[np.uint64(pair), 0], pairs[np.uint64(pair), 1])
-            added = np.int64(cursors[index])
-            fire = _find(parent, np.uint64(_SOURCE))
-            result[BURNT, index], result[PERCOLATED, index] = -parent[fire] - 1, at_goal[fire]
-
-
-@helper
-def _sort(pairs: Array, cursors: Array, index: int, one: int, other: int, filing: bool) -> None:
-    if filing:
-        place = cursors[np.uint64(index)]
-        pairs[place, 0], pairs[place, 1] = one, other
-        cursors[np.uint64(index)] = place + np.uint64(1)
-    else:
-        cursors[np.uint64(index + 1)] += np.uint64(1)
+                pair = pairs[np.uint64(place)]
+                _join(parent, weight, np.uint32(pair >> np.uint64(32)), np.uint32(pair))
+            fire = weight[_find(parent, np.uint32(_SOURCE))]
+            result[BURNT, index], result[PERCOLATED, index] = fire // 2 - 1, fire % 2

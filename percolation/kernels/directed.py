@@ -80,8 +80,10 @@ def _survey(lead: Array, row: int, end: int) -> tuple[int, int, int]:
 
 
 @kernel
-def burn_grid(grid: Array, sparks: Array, lead: Array, arrival: Array) -> tuple[int, int, int]:
-    """Burn a grid with a border from ascending flat indices, writing arrival times.
+def burn_grid(
+    grid: Array, border: int, sparks: Array, lead: Array, arrival: Array
+) -> tuple[int, int, int]:
+    """Burn a grid of codes from ascending flat indices of inner cells, writing arrival times.
 
     Returns the cells burnt, the time, and the first row written: the fire never got above it.
     """
@@ -91,9 +93,10 @@ def burn_grid(grid: Array, sparks: Array, lead: Array, arrival: Array) -> tuple[
     burnt = end = 0
     latest = -1
     for row in range(len(grid) - 1, -1, -1):
-        while unlit and sparks[unlit - 1] >= row * width:
+        first_inner = (row - border) * (width - 2 * border)
+        while unlit and sparks[unlit - 1] >= first_inner:
             unlit -= 1
-            column = sparks[unlit] - row * width
+            column = sparks[unlit] - first_inner + border
             lead[column], end = -1 - row - column, max(end, column + 1)
         if not (end or unlit):
             return burnt, latest + 2, row + 1

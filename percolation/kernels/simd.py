@@ -107,6 +107,20 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @_operation
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        byte = _address(context, builder, signature, values, Vector(types.uint8, 1))
+        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], prototype)
+        for_writing, keep_close, data = _INT32(1), _INT32(3), _INT32(1)
+        builder.call(
+            function, [builder.bitcast(byte, cgutils.voidptr_t), for_writing, keep_close, data]
+        )
+
+    return types.none(array, index), emit
+
+
+@_operation
 def lane_numbers(_: Any, dtype: Any, lanes: Any) -> Any:
     """0, 1, 2 and so on. `lanes` is a constant, or a vector with as many lanes."""
     count = lanes.lanes if isinstance(lanes, Vector) else lanes.literal_value
@@ -195,7 +209,14 @@ def bits(_: Any, mask: Any) -> Any:
 
 @_operation
 def any_of(_: Any, mask: Any) -> Any:
-    return types.boolean(mask), lambda c, b, s, v: _call(b, "vector.reduce.or", ir.IntType(1), *v)
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # Folding the halves first spares AVX2 a shuffle across registers.
+        lanes = list(range(mask.lanes))
+        halves = lanes[: mask.lanes // 2], lanes[mask.lanes // 2 :]
+        folded = builder.or_(*(_shuffle(builder, values[0], half) for half in halves))
+        return _call(builder, "vector.reduce.or", ir.IntType(1), folded)
+
+    return types.boolean(mask), emit
 
 
 def _reduction(name: str) -> Any:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from percolation.kernels import simd
 from percolation.kernels.jit import Array, helper, kernel, routine
 from percolation.kernels.keys import stream_key
 from percolation.kernels.levels import NEVER, Grading, fill_levels, new_grading
@@ -23,6 +24,8 @@ from percolation.kernels.planting import (
     row_of_levels,
 )
 from percolation.kernels.stopping import is_set
+
+_LOOK_AHEAD = 16
 
 
 class Layout(NamedTuple):
@@ -66,7 +69,22 @@ def spread(
         for place in range(np.int64(burning)):
             cell = front[place]
             if arrival is not None:
+                # Ask early for the memory of a cell further down the queue.
+                coming = np.int64(front[np.uint64(min(place + _LOOK_AHEAD, np.int64(burning) - 1))])
+                simd.prefetch(arrival, coming)
+                simd.prefetch(standing, coming + steps[0])
+                simd.prefetch(standing, coming + steps[-1])
                 arrival[cell] = time
+            if home is None and links is None and len(steps) < 64:
+                # All the reads come first, or each would wait for the write before it.
+                trees = 0
+                for way in range(len(steps)):
+                    trees |= np.int64(standing[np.uint64(cell + steps[way])]) << way
+                for way in range(len(steps)):
+                    standing[np.uint64(cell + steps[way])] = 0
+                    following[caught] = cell + steps[way]
+                    caught += np.uint64(trees >> way & 1)
+                continue
             for way in range(len(steps)):
                 neighbour = np.uint64(cell + steps[way])
                 if home is not None:
@@ -75,9 +93,7 @@ def spread(
                 if links is not None:
                     owner = np.uint64(cell) if layout.outward[way] else neighbour
                     catches &= np.uint8(links[layout.layers[way], owner] <= index)
-                    standing[neighbour] -= catches
-                else:
-                    standing[neighbour] = 0
+                standing[neighbour] -= catches
                 following[caught] = neighbour
                 caught += catches
         burnt, time = burnt + np.int64(burning), time + 1

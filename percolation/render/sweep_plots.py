@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from percolation import checks
 from percolation.render.figures import axes_or_new, tidy
@@ -138,6 +138,10 @@ def plot_exponents(result: "Exponents", *, ax: Axes | None = None) -> Axes:
     for (curve, power, label), colour in zip(curves, SERIES, strict=False):
         ax.loglog(time, curve, "o", color=colour, markersize=3.5, label=label)
         ax.loglog(ends, curve[-1] * (ends / time[-1]) ** power, color=colour, linewidth=1)
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_locator(NullLocator())
     ax.set(xlabel="time, steps", ylabel="mean over the fires")
     ax.set_title(f"{_rule(result)} rule at p = {result.p:.6g}: {result.trials:,} fires")
     ax.legend(frameon=False)

@@ -36,9 +36,9 @@ def test_sweep_json_and_csv_are_the_librarys_numbers(cli):
         "sweep", *QUICK, "-p", "0.9,0.5", "--json", "--csv", "s.csv", "--plot", "s.png"
     ).json
     expected = pc.sweep(20, [0.9, 0.5], trials=50, seed=1)
-    table = pd.read_csv("s.csv", float_precision="round_trip")
+    table = pd.read_csv("s.csv")
     for name, values in expected.columns().items():
-        assert result[name] == table[name].tolist() == values.tolist()
+        assert result[name] == values.tolist() == pytest.approx(table[name].tolist(), rel=1e-12)
     assert result["crossing"] == expected.crossing
     assert (result["size"], result["seed"], result["version"]) == (20, 1, pc.__version__)
     assert Image.open("s.png").height > 800

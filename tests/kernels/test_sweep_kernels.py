@@ -74,7 +74,9 @@ def test_any_setting(rules, times, data):
     check(naive_fire, shape, p, data.draw(some.seeds), 1, transmission, times, **options)
 
 
-@pytest.mark.parametrize("shape", [(70_003, 5), (4, 70_003), (4, 65_537), (5, 257), (5, 258)])
+@pytest.mark.parametrize(
+    "shape", [(70_003, 5), (4, 70_003), (4, 65_537), (5, 257), (5, 258), (6, 1024)]
+)
 def test_long_grids_and_the_limits_of_narrow_lanes(shape):
     check(naive_fire, shape, [0.7, 0.9999, 1.0], seed=3, trials=1)
     check(replayed_fire, shape, [1.0, 0.999], seed=3, ignite=[(shape[0] - 2, shape[1] - 2)])
