@@ -61,7 +61,8 @@ class Fire:
     def arrival(self) -> NDArray[np.int32]:
         """The step at which each cell caught fire, and -1 for never. Read-only."""
         # Put off until now, so that a fire which dies early touches only the rows it reached.
-        self._arrival[: self._unwritten_rows] = -1
+        if self._unwritten_rows:
+            _mark_never(self._arrival[: self._unwritten_rows])
         arrival = self._arrival.view()
         arrival.flags.writeable = False
         return arrival
@@ -177,6 +178,10 @@ def lead_type(longest_path: int) -> type[np.unsignedinteger[Any]]:
     return np.uint32 if longest_path < 2**32 - 3 else np.uint64
 
 
+def _mark_never(arrival: NDArray[np.int32]) -> None:
+    arrival.view(np.uint8).fill(255)  # -1, by the byte, which NumPy hands to memset.
+
+
 def _own_copy(table: NDArray[Any]) -> tuple[Grid, int, int]:
     """A checked copy that the user's later edits cannot reach; its trees; its burning cells."""
     is_plain = table.dtype == np.uint8 and table.flags.c_contiguous
@@ -208,5 +213,6 @@ def _spread(
         cuts = np.array([share_of(KEY_RANGE, transmission)])
         forests = Forests(setting.rows, setting.columns, seed, False, cuts, cuts)
         lay_links(links, layout, forests, trial, np.zeros(1, np.uint8))
-    arrival = np.full(layout.size, -1, np.int32)
+    arrival = np.empty(layout.size, np.int32)
+    _mark_never(arrival)
     return *burn_flat(standing, layout, setting.steps, setting.home(), links, arrival), arrival

@@ -9,6 +9,7 @@ SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY)
 
 # The front is by far the lightest colour, so it stands out even in greyscale. Trees are
 # bluish, which is what tells them from burnt ground for those who confuse red and green.
+# Grids saved as PNG use these colours too, so changing one would break stored files.
 CELLS = {EMPTY: "#10141C", TREE: "#00705F", BURNING: "#FFF566", BURNT: "#CC6420", BORDER: "#3C414B"}
 
 # Around the cells in an animation: its background, lettering and rules.
