@@ -137,7 +137,7 @@ def burnt_cells(labels: NDArray[Any]) -> NDArray[np.bool_]:
 
 def sweep_against_queue(size: int, forests: int) -> Contest:
     title = f"Directed sweep, 99 densities with times, size {size}"
-    return Contest(title, our_sweep(size), [fastest(ReadyForests(size, forests).queues())])
+    return Contest(title, our_sweep(size), ReadyForests(size, forests).queues())
 
 
 def sweep_against_python(size: int, forests: int) -> Contest:
@@ -161,7 +161,7 @@ def single_density(size: int, forests: int) -> Contest:
         for name, branchless in QUEUES.items()
     ]
     title = f"Directed sweep, p = {NEAR_THRESHOLD} alone, size {size}"
-    return Contest(title, our_sweep(size, NEAR_THRESHOLD, cells=5e7), [fastest(sides)])
+    return Contest(title, our_sweep(size, NEAR_THRESHOLD, cells=5e7), sides)
 
 
 def directed_burn(size: int, p: float) -> Contest:

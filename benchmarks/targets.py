@@ -1,7 +1,7 @@
 """Every speed target beside its measured ratio, as a Markdown table.
 
 A ratio is the baseline's time over ours: the median of the rounds, with their range. Sweeps are
-timed for one trial, with planting. Where a row has several baselines, the fastest counts.
+timed for one trial, with planting. Work with several baselines has a line for each.
 """
 
 import platform
@@ -138,8 +138,9 @@ def main() -> None:
             print_row([name, f"Not measured: {target.obstacle}", *[""] * 5])
             continue
         contest = target.contest()
-        result = min(race(contest, budget), key=lambda result: result.ratio)
-        print_row([name, contest.title, *result.cells(), verdict(result.ratio, target.least_ratio)])
+        for result in race(contest, budget):
+            met = verdict(result.ratio, target.least_ratio)
+            print_row([name, contest.title, *result.cells(), met])
 
 
 if __name__ == "__main__":
