@@ -43,10 +43,14 @@ GUARDS = {
 
 def best_attempt(contest: Contest, floor: float, budget: float) -> Result:
     """The first result that clears the floor, or else the best of all attempts."""
-    results = race(contest, budget)
+
+    def attempt(seconds: float) -> Result:
+        return min(race(contest, seconds), key=lambda result: result.ratio)
+
+    results = [attempt(budget)]
     while results[-1].ratio < floor and len(results) < ATTEMPTS:
         time.sleep(PAUSE_SECONDS)
-        results += race(contest, 2 * budget)
+        results.append(attempt(2 * budget))
     return max(results, key=lambda result: result.ratio)
 
 

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench check-speed check-install check-oldest clean
+
+demo: .venv/base
+	mkdir -p demo
+	$(BIN)/percolation sweep --size 100 --trials 1000 --seed 1 --csv demo/sweep.csv --plot demo/sweep.png
+	$(BIN)/percolation threshold --seed 1 --csv demo/threshold.csv --plot demo/threshold.png
+	$(BIN)/percolation run --size 200 -p 0.72 --seed 1 --gif demo/fire.gif
+
+test: .venv/dev
+	$(BIN)/pytest
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/peers
+	$(BIN)/python benchmarks/targets.py
+	$(BIN)/python benchmarks/peers.py
+
+check-speed: .venv/base
+	$(BIN)/python benchmarks/regression.py
+
+check-install:
+	PYTHON=$(PYTHON) bash .ci/check-install wheel git
+
+check-oldest:
+	PYTHON=$(PYTHON) bash .ci/check-install oldest
+
+clean:
+	rm -rf .venv demo
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/dev .venv/peers: .venv/base
+	$(BIN)/python -m pip install --quiet --editable ".[$(@F)]"
+	touch $@
