@@ -79,7 +79,10 @@ class Cases:
 
     def date_of(self, day: float) -> date | None:
         """The date nearest to a day number, if the counts have dates."""
-        return self.origin + timedelta(days=round(day)) if self.origin else None
+        try:
+            return self.origin + timedelta(days=round(day)) if self.origin else None
+        except OverflowError:
+            return None
 
     def label(self, day: float) -> str:
         """A day as the user knows it."""

@@ -3,11 +3,12 @@
 import codecs
 import os
 import re
-import unicodedata
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+
+from ode.checks import folded
 
 # The UTF-32 marks come first because one of them begins with a UTF-16 mark.
 _MARKS = {
@@ -116,11 +117,12 @@ def _decode_narrow(data: bytes, name: str, expected_words: Iterable[str]) -> str
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
 
-    telling = [_folded(word) for word in expected_words if not word.isascii()]
+    telling = [folded(word) for word in expected_words if not word.isascii()]
     for code_page in _CODE_PAGES if telling else ():
         with suppress(UnicodeDecodeError):
             text = data.decode(code_page)
-            if all(word in _folded(text) for word in telling):
+            words = folded(text)
+            if all(word in words for word in telling):
                 return text
 
     text = data.decode("cp1252", errors="replace")
@@ -133,7 +135,3 @@ def _decode_narrow(data: bytes, name: str, expected_words: Iterable[str]) -> str
             stacklevel=3,
         )
     return text
-
-
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", text).casefold()

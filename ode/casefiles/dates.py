@@ -29,7 +29,7 @@ _TIME = re.compile(
     r"(?: ?[ap]\.?m\.?)?(?: ?(?:z|utc|gmt|[a-z]{1,3}t)\b)?(?: ?[+-]\d\d?(?::?\d\d)?)?"
 )
 _WEEKDAY = re.compile(r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b")
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|(?<![a-z])r\.?$|[年月日년월일]")
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|(?<![a-z])[rг]\.?$|[年月日년월일]")
 _DIGIT = re.compile(r"\d")
 _NO_YEAR = 4  # A leap year that no data is from.
 
@@ -86,7 +86,10 @@ def _spelling(text: str) -> _Spelling | None:
         return None
     text = unicodedata.normalize("NFKD", text.casefold())
     text = unicodedata.normalize("NFC", "".join(c for c in text if not unicodedata.combining(c)))
-    text = _FILLER.sub(" ", _WEEKDAY.sub(" ", _TIME.sub(" ", text)).strip()).strip(" ,.'")
+    text = _FILLER.sub(" ", _WEEKDAY.sub(" ", _TIME.sub(" ", text)).strip())
+    if match := re.fullmatch(r"\W*(\d\d?)\. ?(\d\d?)\.", text):
+        return {"any": (None, int(match[2]), int(match[1]))}
+    text = text.strip(" ,.'")
 
     if match := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):
         with suppress(ValueError):

@@ -1,10 +1,12 @@
 """From a file to one count for each day."""
 
 import os
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import date
+from itertools import pairwise
 from math import fsum, isnan, nan
 
 from ode.casefiles.dates import ORDERS, is_date, read_dates
@@ -24,6 +26,8 @@ _MERGES: dict[str, Callable[[list[float]], float]] = {
     "max": max,
     "sum": fsum,
 }
+_RARE = 1 / 20  # Of the dates. With more conflicts than this, the file holds several series.
+_DAY_DOT_MONTH = re.compile(r"(0?[1-9]|[12]\d|3[01])\.(0[1-9]|1[0-2])")
 # Numbers that stand for dates: (least, most, units in a day, the date of 0).
 _SERIAL_DATES = (
     (20_000, 80_000, 1, date(1899, 12, 30)),  # spreadsheets
@@ -65,7 +69,8 @@ def read_cases(
         "dmy", "mdy" or "ymd"; the decimal mark is "." or ",".
     duplicates
         What to take where rows for one date conflict: the "first" or "last" in the file, or their
-        "min", "max" or "sum". By default that is an error.
+        "min", "max" or "sum". By default that is an error or, if it is so for at most one date
+        in 20, those dates are left out with a warning.
 
     Examples
     --------
@@ -86,8 +91,10 @@ def read_cases(
     try:
         table = find_table(text, column)
         records = pick_records(table, column, date_column, where)
-        days, dated = _read_days(records, order, year)
+        days, dated = _read_days(records, records.date_order or order, year)
         chosen = _between(_with_days(records, days), days, dated, since, until)
+        if not dated:
+            _check_numbering(chosen, days)
         texts = [record.value for record in chosen]
         mark = decimal or decimal_mark(
             records.all_counts, texts, records.neighbours, table.separator
@@ -117,6 +124,9 @@ def _read_days(
     numerals = [text for text in texts if is_number(text) and not is_date(text)]
     if dates and len(dates) >= len(numerals):
         return {text: day.toordinal() for text, day in read_dates(texts, order, year).items()}, True
+    if numerals and all(map(_DAY_DOT_MONTH.fullmatch, numerals)):
+        dotted = read_dates({f"{text}.": texts[text] for text in numerals}, order, year)
+        return {text[:-1]: day.toordinal() for text, day in dotted.items()}, True
 
     # Nobody groups the thousands of a day number, so any comma is a decimal comma.
     mark = "," if any("," in text for text in numerals) else "."
@@ -124,7 +134,28 @@ def _read_days(
     for least, most, per_day, zero in _SERIAL_DATES:
         if numbers and all(least <= n <= most for n in numbers.values()):
             return {text: zero.toordinal() + n // per_day for text, n in numbers.items()}, True
+    if records.days_per_unit is None:
+        raise ValueError(
+            f"{records.when_name!r} counts months or years, but rates are per day; give dates "
+            "or day numbers, and name their column with --date-column"
+        )
     return {text: n * records.days_per_unit for text, n in numbers.items()}, False
+
+
+def _check_numbering(chosen: list[Record], days: Mapping[str, float]) -> None:
+    """Weeks of the year and days of the month start again, which sorting would hide."""
+    numbers = [days[record.when] for record in chosen]
+    if len(numbers) < 4 or len(set(numbers)) < len(numbers):
+        return
+    steps = [after - before for before, after in pairwise(numbers)]
+    at = max(range(len(steps)), key=lambda index: abs(steps[index]))
+    if sum(step * steps[at] > 0 for step in steps) == 1:
+        before, after = chosen[at : at + 2]
+        warnings.warn(
+            f"the numbering jumps from {before.when} to {after.when} on line {after.line}, and the "
+            "rows were sorted by it; if a new month or year begins there, give dates instead",
+            stacklevel=3,
+        )
 
 
 def _with_days(records: Records, days: Mapping[str, float]) -> list[Record]:
@@ -182,15 +213,19 @@ def _one_per_day(
             )
         found[days[record.when]][record] = value
 
-    repeated = [rows for rows in found.values() if len(rows) > 1]
-    conflicts = [rows for rows in repeated if len(set(rows.values())) > 1]
+    conflicts = [rows for rows in found.values() if len(set(rows.values())) > 1]
     if conflicts and not merge:
-        narrow = f"pick rows with --where COLUMN=VALUE (from {listing(labels, 8)}), " * any(labels)
-        raise ValueError(
-            f"rows for one date conflict: {_describe(conflicts)}. Either {narrow}leave those dates "
-            f"out with --since and --until, or settle them with --duplicates {'|'.join(_MERGES)}"
-        )
-    if repeated and not merge:
+        fault = f"rows for one date conflict: {_describe(conflicts)}"
+        settling = f"settle them with --duplicates {'|'.join(_MERGES)}"
+        if any(labels) or len(conflicts) > _RARE * len(found):
+            narrow = f"pick rows with --where COLUMN=VALUE (from {listing(labels, 8)}), "
+            raise ValueError(
+                f"{fault}. Either {narrow * any(labels)}leave those dates out with --since and "
+                f"--until, or {settling}"
+            )
+        warnings.warn(f"{fault}. Those dates are left out; to keep them, {settling}", stacklevel=3)
+        found = {day: rows for day, rows in found.items() if len(set(rows.values())) == 1}
+    if not merge and (repeated := [rows for rows in found.values() if len(rows) > 1]):
         warnings.warn(f"repeated rows were counted once: {_describe(repeated)}", stacklevel=3)
     settle = _MERGES[merge or "first"]
     return series | {day: settle(list(rows.values())) for day, rows in found.items()}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ode.casefiles.dates import is_date
 from ode.casefiles.numerals import is_missing, is_number
-from ode.casefiles.tables import NUMBERED_DAY, SAMPLE_ROWS, Row, Table
+from ode.casefiles.tables import NUMBERED_DAY, SAMPLE_ROWS, YEAR_AND_WEEK, Row, Table, is_numbered
 from ode.checks import choice, folded, listing
 
 _DAY_NAME = re.compile(
@@ -17,6 +17,15 @@ _DAY_NAME = re.compile(
     r"|d[ií]as?|giorno|dag)\b"
 )
 _WEEK_NAME = re.compile(r"\b(weeks?|tydzie[nń]|woche|semaine|semana|settimana)\b")
+# The days in the unit that a column's name gives. Months and years have no one length.
+_UNITS = (
+    (re.compile(r"\bdays?\b"), 1),
+    (_WEEK_NAME, 7),
+    (re.compile(r"\b(hours?|hrs?|h)\b"), 1 / 24),
+    (re.compile(r"\b(months?|years?)\b"), None),
+)
+# "#N/A" and its kin are a spreadsheet's failed cells.
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#{3,}$|\d+$)")
 
 
 class Record(NamedTuple):
@@ -30,7 +39,9 @@ class Records:
     """The chosen cells, and all the others that help to tell how dates and numbers are written."""
 
     name: str
-    days_per_unit: int = 1
+    when_name: str = ""
+    days_per_unit: float | None = 1
+    date_order: str | None = None  # Known if the parts of a date have columns of their own.
     chosen: list[Record] = field(default_factory=list)
     all_whens: dict[str, int] = field(default_factory=dict)
     all_counts: dict[str, int] = field(default_factory=dict)
@@ -47,16 +58,22 @@ def pick_records(
     when_columns = _when_columns(table, sample, date_column, column)
     index = _count_column(table, sample, column, when_columns)
 
-    def when(cells: list[str]) -> str:
-        return NUMBERED_DAY.sub("", "-".join(filter(None, (cells[i] for i in when_columns))))
+    records = Records(table.names[index], table.names[when_columns[-1]])
+    records.days_per_unit = next(
+        (n for unit, n in _UNITS if unit.search(folded(records.when_name))), 1
+    )
+    records.date_order = {2: "mdy", 3: "ymd"}.get(len(when_columns))
 
-    records = Records(table.names[index])
-    records.days_per_unit = 7 if _WEEK_NAME.search(folded(table.names[when_columns[0]])) else 1
+    def when(cells: list[str]) -> str:
+        text = NUMBERED_DAY.sub("", "-".join(filter(None, (cells[i] for i in when_columns))))
+        week = YEAR_AND_WEEK.fullmatch(text) if records.days_per_unit == 7 else None
+        return f"{week[1]}-W{week[2]}" if week else text
+
     others = [i for i in range(len(table.names)) if i != index and i not in when_columns]
     records.neighbours = [row.cells[i] for row in sample for i in others]
     records.labels = [table.names[i] for i in others if not _mostly(is_number, sample, i)]
     for (line, cells), selected in _selection(table, where):
-        if cells[0].startswith("#") and not is_number(cells[0][1:]):
+        if _COMMENT.match(cells[0]):
             continue
         records.all_whens.setdefault(when(cells), line)
         records.all_counts.setdefault(cells[index], line)
@@ -69,13 +86,16 @@ def _from_wide(table: Table, column: str | None, where: Mapping[str, object]) ->
     """Here `column` names a row, by any of its labels."""
     dated = [i for i, name in enumerate(table.names) if is_date(name)]
     labelled = [i for i in range(len(table.names)) if i not in dated]
-    rows = [row for row, selected in _selection(table, where) if selected]
-    rows = [row for row in rows if any(is_number(row.cells[i]) for i in dated)]
+    every = list(_selection(table, where))
+    rows = [row for row, chosen in every if chosen and any(is_number(row.cells[i]) for i in dated)]
     if column is not None:
         labels = dict.fromkeys(row.cells[i] for row in rows for i in labelled if row.cells[i])
-        if folded(column) in map(folded, labels):
-            rows = [r for r in rows if folded(column) in (folded(r.cells[i]) for i in labelled)]
-        elif len(rows) == 1 and (where or not labels):
+        elsewhere = {row.cells[i] for row, chosen in every if not chosen for i in labelled}
+        name = folded(column)
+        if name in map(folded, labels):
+            rows = [r for r in rows if name in (folded(r.cells[i]) for i in labelled)]
+            column = next(label for label in labels if folded(label) == name)
+        elif len(rows) == 1 and (where or not labels) and name not in map(folded, elsewhere):
             pass  # With nothing left to choose, `column` is only what the series is called.
         else:
             choice("row", column, [label for label in labels if not is_number(label)] or labels)
@@ -139,19 +159,19 @@ def _count_column(table: Table, sample: list[Row], column: str | None, when: lis
 def _when_columns(
     table: Table, sample: list[Row], date_column: str | None, counts: str | None
 ) -> list[int]:
-    """The column of dates or day numbers, or those of the year, month and day."""
+    """The column of dates or day numbers, or those that hold the parts of a date."""
     if date_column is not None:
         return [_find(table, date_column)]
     names = [folded(name) for name in table.names]
     columns = [i for i, name in enumerate(names) if counts is None or name != folded(counts)]
 
-    def holds_days(index: int) -> bool:
-        return _mostly(lambda cell: is_number(NUMBERED_DAY.sub("", cell)), sample, index)
-
     dated = [i for i in columns if _mostly(is_date, sample, i)]
-    if not dated and {"year", "month", "day"} <= set(names):
-        return [names.index(name) for name in ("year", "month", "day")]
-    numbered = [i for i in columns if holds_days(i)]
+    if not dated and {"month", "day"} <= set(names):
+        days = [int(cell) for row in sample if (cell := row.cells[names.index("day")]).isdecimal()]
+        counts_on = max(days, default=0) > 31 or days in (sorted(days), sorted(days)[::-1])
+        if "year" in names or not counts_on:
+            return [names.index(name) for name in ("year", "month", "day") if name in names]
+    numbered = [i for i in columns if _mostly(is_numbered, sample, i)]
     candidates = (
         dated
         or [i for i in columns if names[i] in ("date", "day", "days", "time", "t")]
@@ -159,6 +179,10 @@ def _when_columns(
         or [i for i in numbered if _WEEK_NAME.search(names[i])]
     )
     if len(candidates) == 1:
+        if not dated and "year" in names and _WEEK_NAME.search(names[candidates[0]]):
+            weeks = [row.cells[candidates[0]] for row in sample]
+            if 0 < max((int(week) for week in weeks if week.isdecimal()), default=0) <= 53:
+                return [names.index("year"), *candidates]
         return candidates
     if plainest := [i for i in candidates if names[i] == "date"]:
         return plainest[:1]

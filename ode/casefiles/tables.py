@@ -16,6 +16,9 @@ from ode.checks import folded
 SEPARATORS = ("\t", ";", ",", "|", " ")  # When two suit equally, the earlier is the real one.
 SAMPLE_ROWS = 200
 NUMBERED_DAY = re.compile(r"^day ?(?=\d)", re.IGNORECASE)
+YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)(?:[-/_ ]|(?=\d\d))(\d\d?)")
+
+_THOUSANDS = re.compile(r"(^|,)\d{1,3},\d{3}(,|$)")
 
 
 class Row(NamedTuple):
@@ -29,6 +32,7 @@ class Table:
     separator: str
     header: Row
     wide: bool  # One column for each date.
+    shortest: int  # The fewest cells in any of the first rows of counts.
 
     @property
     def names(self) -> list[str]:
@@ -42,14 +46,26 @@ class Table:
                 continue
             if any(cell.count("\n") and cell.count(self.separator) >= width for cell in cells):
                 raise ValueError(f'the quotation mark (") on line {line} is never closed')
-            if any(cells[width:]) and any(
-                is_number(c) or is_date(c) for c in cells[:1] + cells[-2:-1]
-            ):
-                raise ValueError(
-                    f"line {line} has {len(cells)} cells but the header has {width}; put quotes "
-                    f"around any cell that holds {self.separator!r}"
-                )
+            if len(cells) != width:
+                self._check_length(line, cells)
             yield Row(line, cells[:width] + [""] * (width - len(cells)))
+
+    def _check_length(self, line: int, cells: list[str]) -> None:
+        """Refuse a row whose cells may have slipped under the wrong names."""
+        width = len(self.names)
+        remedy = f"put quotes around any cell that holds {self.separator!r}"
+        if any(cells[width:]):
+            slipped = any(is_number(c) or is_date(c) for c in cells[:1] + cells[-2:-1])
+        elif len(cells) > width:  # An empty last cell leaves room for the second half of 1,234.
+            slipped = len(cells) > self.shortest and bool(_THOUSANDS.search(",".join(cells)))
+            slipped &= self.separator == ","
+        else:
+            slipped = self.separator == " " and 2 * sum(map(_is_value, cells)) > max(len(cells), 2)
+            remedy += ", and write NA in empty cells"
+        if slipped:
+            raise ValueError(
+                f"line {line} has {len(cells)} cells but the header has {width}; {remedy}"
+            )
 
 
 def find_table(text: str, wanted: str | None) -> Table:
@@ -64,10 +80,13 @@ def find_table(text: str, wanted: str | None) -> Table:
                     sample.append(row)
         if records := [row for row in sample if _is_record(row)]:
             header, wide = _header(sample, records, wanted)
+            lengths = [len(row.cells) for row in records if row.line > header.line] or [0]
+            if separator == " " and header.cells[0] == "#" and len(header.cells) > max(lengths):
+                header = Row(header.line, header.cells[1:])  # As numpy.savetxt writes it.
             named = wanted is not None and folded(wanted) in map(folded, header.cells)
             merit = (wide or named, separator != " ", len(sample))
             if best is None or merit > best[0]:
-                best = merit, Table(text, separator, header, wide)
+                best = merit, Table(text, separator, header, wide, min(lengths))
     if best is None:
         raise ValueError(
             "there is no table here: it needs rows that hold a date or day number and a "
@@ -82,6 +101,8 @@ def _split(text: str, separator: str) -> Iterator[Row]:
     try:
         for cells in reader:
             cells = [_bare(cell) for cell in cells]
+            if separator == " " and cells[-1:] == [""]:
+                cells.pop()
             if any(cells):
                 yield Row(line, cells)
             line = reader.line_num + 1
@@ -97,8 +118,13 @@ def _bare(cell: str) -> str:
     return cell.strip("'") if cell.startswith("'") else cell
 
 
+def is_numbered(cell: str) -> bool:
+    """Whether a cell could number a day or a week: 3, Day 3 or 2020-11."""
+    return is_number(NUMBERED_DAY.sub("", cell)) or bool(YEAR_AND_WEEK.fullmatch(cell))
+
+
 def _is_value(cell: str) -> bool:
-    return is_number(NUMBERED_DAY.sub("", cell)) or is_date(cell)
+    return is_numbered(cell) or is_date(cell)
 
 
 def _is_record(row: Row) -> bool:

@@ -27,6 +27,8 @@ def read(tmp_path):
         CLEAN.replace(",", ";"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", "   "),
+        CLEAN.replace(",", " ").replace("\n", " \n"),
+        "# " + CLEAN.replace(",", " "),
         CLEAN.replace(",", " , ").upper(),
         CLEAN.replace("\n", ",,\r\n\r\n"),
         "sep=;\n" + CLEAN.replace(",", ";"),
@@ -96,6 +98,35 @@ def test_week_numbers_become_days(read):
     assert read("week,cases\n1,5\n2,6\n") == {"day 7": 5, "day 14": 6}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "YEAR,WEEK,cases\n2019,52,5\n2020,1,6\n",
+        "week,cases\n201952,5\n202001,6\n",
+        "year,year_week,cases\n2019,2019-52,5\n2020,2020-01,6\n",
+        "month,day,cases\n12,29,5\n1,5,6\n1,12,\n",
+        "Day,Month,cases\n29,Dec,5\n5,Jan,6\n12,Jan,\n",
+        "data;cases\n29.12;5\n05.01;6\n",
+        "Datum;cases\n29.12.;5\n5.1.;6\n",
+    ],
+)
+def test_weeks_and_days_that_start_again_stay_in_order(read, text):
+    assert read(text, year=2019) == {"2019-12-29": 5, "2020-01-05": 6}
+
+
+@pytest.mark.parametrize("weeks", [(50, 51, 52, 1, 2), (2, 1, 52, 51, 50)])
+def test_numbering_that_starts_again_without_a_year_is_announced(read, weeks):
+    with pytest.warns(UserWarning, match="jumps from (52 to 1 on line 5|1 to 52 on line 4)"):
+        read("week,cases\n" + "".join(f"{week},5\n" for week in weeks))
+
+
+def test_day_numbers_that_only_look_like_something_else(read):
+    assert list(read("t,cases\n1.05,5\n2.50,6\n")) == ["day 1.05", "day 2.5"]
+    assert list(read("month,day,cases\n1,1,5\n2,12,6\n")) == ["day 1", "day 12"]
+    assert list(read("year,week,cases\n2019,52,5\n2020,60,6\n")) == ["day 364", "day 420"]
+    assert list(read("time (hours),cases\n12,5\n48,6\n")) == ["day 0.5", "day 2"]
+
+
 def test_the_whole_column_settles_the_order_of_day_and_month(read):
     early = "date,land,cases\n" + "".join(f"{day:02}-03-2020,A,{day}\n" for day in range(3, 13))
     with pytest.raises(ValueError, match=r"'04-03-2020'.*4 March.*3 April.*--date-order dmy"):
@@ -106,6 +137,13 @@ def test_the_whole_column_settles_the_order_of_day_and_month(read):
 def test_a_name_settles_the_code_page(read):
     text = "data;województwo;cases\n2020-03-11;Śląskie;3\n2020-03-11;Łódzkie;4\n"
     assert read(text, codec="cp1250", where={"Województwo": "śląskie"}) == {"2020-03-11": 3}
+
+
+def test_names_typed_in_an_ascii_locale(read):
+    column, place = (name.encode().decode("ascii", "surrogateescape") for name in ("Łóżka", "Łódź"))
+    text = "day;town;łóżka\n1;Łódź;3\n1;Kraków;4\n"
+    for codec in ("utf-8", "cp1250"):
+        assert read(text, column, codec, where={"town": place}) == {"day 1": 3}
 
 
 def test_a_range_of_dates(read):
@@ -123,6 +161,8 @@ def test_a_column_for_each_date(read):
         read(text, "Big")
     with pytest.raises(ValueError, match="did you mean Small"):
         read(text, "Smal")
+    with pytest.raises(ValueError, match="unknown row 'Small'"):
+        read(text, "Small", where={"state": "B"})
 
 
 def test_doubtful_separators(read):
@@ -145,6 +185,16 @@ def test_rows_for_one_date(read):
     assert read(text, until="2020-03-12") == {"2020-03-11": 7}
     with pytest.warns(UserWarning, match="counted once"):
         assert read(CLEAN + "2020-03-13,1234\n") == SERIES
+
+
+def test_a_rare_conflict_is_named_and_left_out(read):
+    text = "day,cases\n" + "".join(f"{day},{10 * day}\n" for day in range(20)) + "7,71\n"
+    with pytest.warns(UserWarning, match=r"7 has 70 \(line 9\), 71 \(line 22\).*left out"):
+        assert read(text) == {f"day {day}": 10 * day for day in range(20) if day != 7}
+    assert read(text, duplicates="last")["day 7"] == 71
+    for refused in (text + "8,81\n", text.replace("\n", ",town\n")):
+        with pytest.raises(ValueError, match="conflict"):
+            read(refused)
 
 
 def test_what_is_left_out_or_odd_is_announced(read):
@@ -171,6 +221,12 @@ def test_what_is_left_out_or_odd_is_announced(read):
         ("date,cases\n22 Jan,1\n", {}, "--year"),
         ("day,cases,cases\n1,2,3\n", {}, "2 columns are named"),
         ("day,land,cases\n1,A,3\n", {"where": {"land": "B"}}, "choose from A"),
+        ("date,cases,note\n2020-03-11,7,\n2020-03-13,1,234,\n", {}, "line 3 has 4 cells"),
+        ("day new cases deaths\n1 10 0\n2 20 1\n", {}, "line 2 has 3 cells but the header has 4"),
+        ("day cases deaths\n1   10    0\n2         1\n", {}, "line 3 has 2 cells.*write NA"),
+        (CLEAN.replace("2020-03-13", "#N/A"), {}, "line 3.*'#N/A' is not a date"),
+        ("data;cases\n31.03;1\n01.04;2\n", {}, "--year"),
+        ("time (months),cases\n1,5\n2,6\n", {}, "counts months or years"),
         ("cases\n1\n2\n", {}, "no table"),
     ],
 )
