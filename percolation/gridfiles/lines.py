@@ -21,7 +21,11 @@ _DIGIT_CODES = bytes.maketrans(
 )
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?(e[+-]?\d{1,3})?", re.IGNORECASE)
 # "#N/A" and its kin are a spreadsheet's failed cells, not comments.
-_COMMENT = re.compile(r"^\s*(%|//|\"#).*|(^|(?<=\s))#(?!N/A|[A-Z/0]+[!?]([,;\t]|$)).*")
+_COMMENT = re.compile(
+    r"^\s*(%|\"#).*|(^|(?<=\s))//.*|(^|(?<=[\s\d]))#(?!N/A|[A-Z/0]+[!?]([,;\t]|$)).*"
+)
+# What Python puts around the brackets: grid = np.array([[...]], dtype=uint8)
+_AROUND_BRACKETS = re.compile(r"^[A-Za-z_][\w\s.=(]*(?=\[\[)|(?<=\])(,\s*dtype=[\w.]+)?\)\s*$")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060]")
 
 
@@ -76,6 +80,7 @@ def _rows_on(line: str) -> list[str]:
         line = _COMMENT.sub("", line)
     rows = [line]
     if "[" in line or "]" in line:  # A printed array, or lists with several rows on a line.
+        line = _AROUND_BRACKETS.sub("", line) if "[[" in line or "]]" in line else line
         rows = [re.sub(r"^\s*\[+|\][\s,\]]*$", "", row) for row in re.split(r"\][\s,]*\[", line)]
     return [row for row in rows if row.strip()]
 

@@ -60,7 +60,8 @@ def _find_rows(lines: list[Line]) -> tuple[Line | None, list[Line]]:
         found = f"line {lines[0].number} is {_quoted(lines[0].text)}" if lines else "it is empty"
         raise ValueError(f"no grid found: {found}; write one row a line, of the codes {LEGEND}")
     width = _usual_width(numeric)
-    found_at = [at for at, line in enumerate(lines) if not _is_caption(line, width)]
+    model = next(line for line in numeric if len(line.codes) == width)
+    found_at = [at for at, line in enumerate(lines) if not _is_caption(line, model)]
     above = next((line for line in reversed(lines[: found_at[0]]) if line.codes), None)
     rows = lines[found_at[0] : found_at[-1] + 1]
     if len(rows) > 1 and not rows[1].codes and _could_be_header(rows[0]):
@@ -73,12 +74,12 @@ def _find_rows(lines: list[Line]) -> tuple[Line | None, list[Line]]:
     return above, rows
 
 
-def _is_caption(line: Line, width: int) -> bool:
+def _is_caption(line: Line, model: Line) -> bool:
     """Whether a line is a title, a note or a header of names, and not a row with a mistake."""
-    filled = line.filled
+    filled, width = line.filled, len(model.codes)
     if not filled:
         return True
-    if 2 * line.numbers > filled:
+    if 2 * line.numbers > filled or _holds_a_row(line, model):
         return False
     names = [cell.lower() for cell in line.cells if cell]
     if all(name in _MISSING for name in names) or line.text.strip().lower() in _MISSING:
@@ -86,6 +87,14 @@ def _is_caption(line: Line, width: int) -> bool:
     if _has_word(line.text):
         return len(line.codes) != width or 2 * line.numbers < filled
     return line.numbers == 0 and (len(line.codes) != width or _are_distinct(names))
+
+
+def _holds_a_row(line: Line, model: Line) -> bool:
+    """Whether there is a whole row like the model among a line's words."""
+    cells = max(model.filled, 2)
+    if model.separator:
+        return bool(re.search(b"[\0-%c]{%d}" % (max(NAMES), cells), line.codes))
+    return bool(re.match(rf"\s*[{''.join(map(str, NAMES))}]{{{cells}}}(?!\d)", line.text))
 
 
 def _has_word(text: str) -> bool:
@@ -126,6 +135,8 @@ def _without_labels(above: Line | None, rows: list[Line], margin: int) -> tuple[
         all_words = below and all(row.codes[margin] == WORD for row in rows)
         if all_words or _names_an_index(names[0]):
             return rows, margin + 1
+    if len(names) == len(top) - 1 and len(side) > 2 and _counts_up(side):  # As R writes a table.
+        return rows, margin + 1
     if _counts_up(side) and _are_labels(side, first, f"column {margin + 1}", "row numbers"):
         return rows, margin + 1
     return rows, margin

@@ -1,5 +1,6 @@
 import struct
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,25 +33,19 @@ def assert_reads(path, expected, **options):
 )
 @example(np.array([[0, 1, 2, 3], [1, 1, 1, 1]], np.uint8))
 @example(np.array([[0, 1], [1, 0], [2, 1]], np.uint8))
-@example(
-    np.array(
-        [
-            [0, 1],
-            [
-                0,
-                1,
-            ],
-            [1, 1],
-        ],
-        np.uint8,
-    )
-)
+@example(np.array([[0, 1], [0, 1], [1, 1]], np.uint8))
 @example(np.array([[0, 1, 2, 3, 9]], np.uint8))
 @example(np.array([[1, 2, 3], [2, 0, 0], [3, 0, 0]], np.uint8))
 def test_saved_grids_read_back_the_same(tmp_path_factory, suffix, grid):
     path = tmp_path_factory.getbasetemp() / f"grid{suffix}"
     save_grid(grid, path)
     assert_reads(path, grid)
+
+
+@pytest.mark.parametrize("suffix", GRID_SUFFIXES)
+def test_grids_of_format_1_still_open(suffix):
+    stored = np.array([[0, 1, 2, 3], [1, 9, 1, 0], [1, 0, 0, 1]], np.uint8)
+    assert_reads(Path(__file__).parents[1] / "samples" / f"grid-1{suffix}", stored)
 
 
 def test_numpy_reads_what_is_saved(tmp_path):
