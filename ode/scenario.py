@@ -83,10 +83,12 @@ def checked_population(population: float) -> float:
 def checked_initial(model: Model, initial: Mapping[str, float] | None) -> dict[str, float]:
     if not isinstance(initial, Mapping | None):
         raise ValueError(f"give initial as a dict, such as {{'I': 16}}, not {initial!r}")
-    return {
-        choice(f"{model.name} compartment", name, model.compartments): number(f"initial {name}", n)
-        for name, n in (initial or {}).items()
-    }
+    people: dict[str, float] = {}
+    for spelling, count in (initial or {}).items():
+        if (name := choice(f"{model.name} compartment", spelling, model.compartments)) in people:
+            raise ValueError(f"the initial {name} is given twice; give it once")
+        people[name] = number(f"initial {name}", count)
+    return people
 
 
 def everyone(model: Model, population: float, initial: Mapping[str, float]) -> np.ndarray:

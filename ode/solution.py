@@ -261,10 +261,11 @@ def _checked_changes(
 ) -> dict[float, dict[str, Value]]:
     if not isinstance(changes, Mapping | None):
         raise ValueError(f"give changes as a dict like {{30: {{'beta': 0.1}}}}, not {changes!r}")
-    schedule = {
-        number("the day of a change", day): checked(model, values)
-        for day, values in (changes or {}).items()
-    }
+    schedule: dict[float, dict[str, Value]] = {}
+    for when, values in (changes or {}).items():
+        if (day := number("the day of a change", when)) in schedule:
+            raise ValueError(f"the change on day {day:g} is given twice; spell it one way")
+        schedule[day] = checked(model, values)
     for day in schedule:
         if day > days:
             warnings.warn(

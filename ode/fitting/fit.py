@@ -1,5 +1,6 @@
 """Turn a user's request for a fit into a problem, and solve it."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -49,7 +50,8 @@ def fit(
     free
         What to estimate: parameters in any of their forms, compartments (their people at the
         start), "start", or a parameter from some day on, such as "beta@2020-03-15". By default,
-        every parameter that is not given.
+        every parameter that is not given. One that is neither takes the model's default, with a
+        warning.
     parameters, changes
         Fixed values, as for `solve`. The days of changes are dates, or counted as `cases` does.
     initial
@@ -76,6 +78,8 @@ def fit(
     given = rates.checked(model, {} if parameters is None else parameters)
     people = checked_initial(model, initial)
     names, free_changes = _free(model, cases, free, given)
+    assumed = _defaults(model, [*names, *given])
+    given |= assumed
 
     if people.keys().isdisjoint(model.infected) and set(names).isdisjoint(model.infected):
         if start is None and START not in names:
@@ -84,16 +88,32 @@ def fit(
             people[model.infectious[0]] = 1
     if not any(people.get(name) or name in names for name in model.infected):
         raise ValueError("nobody is infected at the start; give an initial count such as I=1")
-    everyone(model, population, {name: n for name, n in people.items() if name not in names})
+    placed = {name: n for name, n in people.items() if name not in names}
+    everyone(model, population, placed)
+    groups = [name for name in names if name in model.compartments]
+    if groups and math.isclose(sum(placed.values()), population, rel_tol=1e-12):
+        raise ValueError(
+            f"the initial counts place the whole population, so {listing(groups)} cannot be "
+            f"estimated; leave {model._susceptible[0]} out, or lower the others"
+        )
     first_day = _usual_start(cases) if start is None else cases.day_of(start)
     seen = observations.observe(
         cases, observed, None if START in names else first_day, no_falls=loss != "least-squares"
     )
     _check_size(cases, seen, names, population, first_day, model)
 
-    schedule = {
-        cases.day_of(day): rates.checked(model, new) for day, new in (changes or {}).items()
-    }
+    schedule: dict[float, dict[str, rates.Value]] = {}
+    for when, new in (changes or {}).items():
+        if (day := cases.day_of(when)) in schedule:
+            raise ValueError(f"the change on {cases.label(day)} is given twice; spell it one way")
+        schedule[day] = rates.checked(model, new)
+    for day in [*schedule, *(day for _, day in free_changes.values())]:
+        if day >= cases.days[-1]:
+            warnings.warn(
+                f"the change on {cases.label(day)} affects no count: the last is on "
+                f"{cases.label(cases.days[-1])}",
+                stacklevel=2,
+            )
     problem = Problem(
         model, population, seen, first_day, people, given, schedule, names, free_changes
     )
@@ -105,14 +125,19 @@ def fit(
             guess[index] = unknown.encode(hint)
     optima, final_loss = search(problem, Loss(loss), [guess] * bool(hints.keys() & names))
     result = Fit(problem, cases, final_loss, optima)
+    if assumed:
+        listed = ", ".join(f"{name}={value}" for name, value in assumed.items())
+        result.warnings.append(
+            f"the estimates rest on the default {listed}; fix each with --set, or add it to --free"
+        )
     for doubt in result.warnings:
         warnings.warn(doubt, stacklevel=2)
     return result
 
 
 def _observed(model: Model, observe: str) -> tuple[str, ...]:
-    kind = f"{model.name} compartment"
-    return tuple(dict.fromkeys(choice(kind, n, model.compartments) for n in observe.split("+")))
+    kind, names = f"{model.name} compartment", str(observe).split("+")
+    return tuple(dict.fromkeys(choice(kind, name, model.compartments) for name in names))
 
 
 def _with_kind(cases: Cases, model: Model, observed: tuple[str, ...]) -> Cases:
@@ -156,15 +181,25 @@ def _free(
 
     estimated = [name for name in names if name in forms]
     rates.check_distinct(model, [*{**dict.fromkeys(estimated), **given}])
-    covered = {forms[name] for name in (*estimated, *given)}
-    missing = [name for name in model.parameters if name not in covered]
-    if missing and estimated:
-        raise ValueError(
-            f"{model.name} also needs {listing(missing)}: fix it with --set, or add it to --free"
-        )
+    missing = [] if estimated else _left_out(model, given)
     if not missing + names:
         raise ValueError("every parameter is fixed; name what to estimate with --free")
     return missing + names, free_changes
+
+
+def _left_out(model: Model, names: Iterable[str]) -> list[str]:
+    covered = set(map(rates.forms(model).get, names))
+    return [name for name in model.parameters if name not in covered]
+
+
+def _defaults(model: Model, names: Iterable[str]) -> dict[str, rates.Value]:
+    """Values for the parameters that are neither estimated nor given."""
+    missing = _left_out(model, names)
+    if lacking := [name for name in missing if name not in model.defaults]:
+        raise ValueError(
+            f"{model.name} also needs {listing(lacking)}: fix it with --set, or add it to --free"
+        )
+    return rates.checked(model, {name: model.defaults[name] for name in missing})
 
 
 def _usual_start(cases: Cases) -> float:

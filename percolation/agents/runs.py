@@ -85,8 +85,8 @@ class AgentRuns:
         return AgentWorld._of(self.settings, self.seed, whole_number("run", run, 0, self.runs - 1))
 
     def sird(self) -> "Solution":
-        """The SIRD equations with the matching rates, solved over as many days as turns."""
-        from ode import solve
+        """The SIRD equations with the matching rates, solved for a day a turn, up to 100,000."""
+        from ode.solution import MOST_DAYS, solve
 
         settings = self.settings
         return solve(
@@ -94,7 +94,7 @@ class AgentRuns:
             population=settings.people,
             initial={"I": settings.infected},
             parameters=settings.sird_rates,
-            days=max(self.counts.shape[1] - 1, 1),
+            days=min(max(self.counts.shape[1] - 1, 1), MOST_DAYS),
         )
 
     @cached_property

@@ -9,9 +9,12 @@ import typer
 
 from percolation.checks import choice, whole_number
 from percolation.cli import options, output
-from percolation.files import write_csv
+from percolation.cli.long_work import Outputs
+from percolation.render import limits
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from percolation.agents import AgentRuns
 
 _STATES = ("susceptible", "infected", "recovered", "dead")
@@ -57,19 +60,23 @@ def agents(
     gif: Annotated[Path | None, typer.Option(help="Animate the first run as a GIF.")] = None,
     mp4: Annotated[Path | None, typer.Option(help="Animate the first run as an MP4.")] = None,
     fps: Annotated[float | None, typer.Option(help="Frames a second, up to 50.")] = None,
-    max_frames: Annotated[int, typer.Option(help="A longer run skips turns.")] = 400,
+    max_frames: Annotated[
+        int | None,
+        typer.Option(help="A longer run skips turns.", show_default=str(limits.AGENT_FRAMES)),
+    ] = None,
     json: output.Json = False,
 ) -> None:
     """Run an epidemic among people who wander on a torus."""
     from percolation.agents import simulate_agents
     from percolation.agents.settings import PRESETS
 
-    output.check_outputs(csv, plot, gif, mp4)
-    _check_pictures(plot, gif, mp4, fps, max_frames)
+    outputs = Outputs.checked(csv, plot, gif, mp4)
+    _check_movies(gif, mp4, fps, max_frames)
     preset = choice("preset", preset, PRESETS)
     if every is not None:
         whole_number("every", every, 1)
 
+    output.announce_compiling()
     with output.progress_bar("Running") as progress:
         result = simulate_agents(
             preset,
@@ -87,44 +94,49 @@ def agents(
             progress=progress,
         )
 
-    if csv:
-        write_csv(csv, result.columns())
-    if plot:
-        from percolation.render.agent_plots import plot_agents
-        from percolation.render.figures import new_figure, save_figure
-
-        figure = new_figure(height=4.8)
-        plot_agents(result, sird=sird, ax=figure.add_subplot())
-        save_figure(figure, plot)
-    for movie in filter(None, (gif, mp4)):
-        from percolation.render.agent_movies import animate_agents
-
-        with output.progress_bar("Drawing") as progress:
-            animate_agents(result, movie, fps=fps, max_frames=max_frames, progress=progress)
-
     if json:
         output.print_json(_fields(preset, result))
     else:
         _print_turns(result, every)
         _print_ending(result)
+    outputs.write(result.columns(), lambda: _figure(result, sird), quietly=json)
+    for movie in filter(None, (gif, mp4)):
+        from percolation.render.agent_movies import animate_agents
+
+        frames = max_frames or limits.AGENT_FRAMES
+        with output.progress_bar("Drawing") as progress:
+            animate_agents(result, movie, fps=fps, max_frames=frames, progress=progress)
+        if not json:
+            output.say(f"Wrote {movie}")
 
 
-def _check_pictures(
-    plot: Path | None, gif: Path | None, mp4: Path | None, fps: float | None, max_frames: int
+def _check_movies(
+    gif: Path | None, mp4: Path | None, fps: float | None, max_frames: int | None
 ) -> None:
-    if plot:
-        from percolation.render.figures import check_plot_path
+    for path, suffix in (gif, ".gif"), (mp4, ".mp4"):
+        if path:
+            from percolation.render.movies import check_movie_path
 
-        check_plot_path(plot)
-    if gif or mp4:
-        from percolation.render.movies import check_fps, check_movie_path
+            check_movie_path(path, [suffix])
+    for flag, value, check in (
+        ("--fps", fps, limits.check_fps),
+        ("--max-frames", max_frames, limits.check_frames),
+    ):
+        if value is not None:
+            check(value)
+            if not (gif or mp4):
+                raise ValueError(
+                    f"{flag} does nothing without --gif or --mp4; add one, or leave it out"
+                )
 
-        for path, suffix in ((gif, ".gif"), (mp4, ".mp4")):
-            if path:
-                check_movie_path(path, [suffix])
-        if fps is not None:
-            check_fps(fps)
-        whole_number("max_frames", max_frames, 2)
+
+def _figure(result: "AgentRuns", sird: bool) -> "Figure":
+    from percolation.render.agent_plots import plot_agents
+    from percolation.render.figures import new_figure
+
+    figure = new_figure(height=4.8)
+    plot_agents(result, sird=sird, ax=figure.add_subplot())
+    return figure
 
 
 def _fields(preset: str, result: "AgentRuns") -> dict[str, Any]:
@@ -134,6 +146,7 @@ def _fields(preset: str, result: "AgentRuns") -> dict[str, Any]:
     return {
         "preset": preset,
         **inputs,
+        "size": options.size_value(result.settings.size),
         "initial": initial,
         **{name: getattr(result, name) for name in ("runs", "max_turns", "seed", *means)},
         "unfinished": result.unfinished,

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from percolation.cli import options, output
-from percolation.files import write_csv
+from percolation.cli.long_work import Outputs
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from percolation.timings import Timing, Timings
 
 
@@ -16,7 +18,9 @@ def bench(
         str, typer.Option(help="Sides, or ROWSxCOLUMNS, between commas.")
     ] = "100,300,1000,3000",
     rule: options.Rule = "directed",
-    p: Annotated[float, typer.Option("-p", help="The density of the single fire.")] = 0.72,
+    p: Annotated[
+        float, typer.Option("-p", "--density", help="The density of the single fire.")
+    ] = 0.72,
     repeats: Annotated[int, typer.Option(help="Timings to take the median of.")] = 5,
     threads: options.Threads = None,
     seed: options.Seed = None,
@@ -26,13 +30,11 @@ def bench(
 ) -> None:
     """Time a fire and a sweep on this machine, over grid sizes."""
     grid_sizes = options.parse_sizes(sizes)
-    output.check_outputs(csv, plot)
-    if plot:
-        from percolation.render.figures import check_plot_path
+    outputs = Outputs.checked(csv, plot)
 
-        check_plot_path(plot)
     from percolation.timings import measure
 
+    output.announce_compiling()
     with output.progress_bar("Timing") as progress:
         result = measure(
             grid_sizes,
@@ -44,17 +46,17 @@ def bench(
             progress=progress,
         )
 
-    if csv:
-        write_csv(csv, result.columns())
-    if plot:
-        from percolation.render.figures import save_figure
-        from percolation.render.timing_plots import timings_figure
-
-        save_figure(timings_figure(result), plot)
     if json:
         output.print_json(_fields(result))
     else:
         _print_report(result)
+    outputs.write(result.columns(), lambda: _figure(result), quietly=json)
+
+
+def _figure(result: "Timings") -> "Figure":
+    from percolation.render.timing_plots import timings_figure
+
+    return timings_figure(result)
 
 
 def _fields(result: "Timings") -> dict[str, Any]:
@@ -62,7 +64,7 @@ def _fields(result: "Timings") -> dict[str, Any]:
 
     names = ("p", "repeats", "threads", "seed", "cpu", "compile_seconds", "compiled")
     return {
-        "sizes": [timing.size for timing in result.of("fire")],
+        "sizes": [options.size_value(timing.size) for timing in result.of("fire")],
         "rule": result.rule.spelling,
         **{name: getattr(result, name) for name in (*names, "process_peak_bytes")},
         "exponents": {work: result.exponent(work) for work in WORKS},

@@ -4,14 +4,15 @@ from typing import Annotated
 
 import typer
 
+from percolation.cli import options, output
+
 
 def explore(
     view: Annotated[str, typer.Argument(help="fire, agents or ode.")] = "fire",
-    seed: Annotated[
-        int | None, typer.Option(help="Seed of the first forest or crowd; random if absent.")
-    ] = None,
+    seed: options.Seed = None,
 ) -> None:
     """Open a window in which a fire or an epidemic follows its sliders."""
     from percolation.render import explorer
 
+    output.announce_compiling()
     explorer.explore(view, seed=seed)

@@ -7,9 +7,11 @@ import typer
 
 from percolation.cli import ode_options as options
 from percolation.cli import output
-from percolation.files import write_csv
+from percolation.cli.long_work import Outputs
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from ode import Fit
 
 
@@ -75,11 +77,9 @@ def fit(
     import ode
 
     output.check_outputs(csv, plot, inputs=[file])
-    if plot:
-        from percolation.render import figures
-
-        figures.check_plot_path(plot)
-    wanted = [options.pair("--where", text, "Country=Poland") for text in where or ()]
+    outputs = Outputs.checked(csv, plot)
+    options.need_plot(plot, log=log)
+    wanted = [options.pair("--where", text, "Country=Poland", blank=True) for text in where or ()]
     if len(dict(wanted)) < len(wanted):
         raise ValueError("--where names a column twice; give one value for each column")
     reading: dict[str, Any] = {
@@ -106,19 +106,21 @@ def fit(
         changes=changes,
         loss=loss,
     )
-    if csv:
-        write_csv(csv, result.columns())
-    if plot:
-        from percolation.render.ode_plots import plot_fit
-
-        figure = figures.new_figure(7, 4.8)
-        plot_fit(result, ax=figure.add_subplot(), log=log)
-        figures.save_figure(figure, plot)
     if json:
         dated = [{"day": day, "parameters": new} for day, new in changes.items()]
         output.print_json({"file": file, **reading, "changes": dated, **_fields(result)})
     else:
         _print(result)
+    outputs.write(result.columns(), lambda: _figure(result, log), quietly=json)
+
+
+def _figure(result: "Fit", log: bool) -> "Figure":
+    from percolation.render.figures import new_figure
+    from percolation.render.ode_plots import plot_fit
+
+    figure = new_figure(height=4.8)
+    plot_fit(result, ax=figure.add_subplot(), log=log)
+    return figure
 
 
 def _fields(result: "Fit") -> dict[str, Any]:

@@ -1,15 +1,16 @@
 """`percolation ode`: solve a compartmental model, or several side by side."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from percolation.cli import ode_options as options
 from percolation.cli import output
-from percolation.files import write_csv
+from percolation.cli.long_work import Outputs
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from ode import Cases, Comparison, Solution
 
 
@@ -62,13 +63,8 @@ def ode(
     from ode.formulas import constant
     from percolation.cli import ode_report as report
 
-    output.check_outputs(csv, plot)
-    if plot:
-        from percolation.render.figures import check_plot_path
-
-        check_plot_path(plot)
-    elif show or reported or log:
-        raise ValueError("--show, --reported and --log shape the plot; add --plot FILE")
+    outputs = Outputs.checked(csv, plot)
+    options.need_plot(plot, rt=rt, show=show, reported=reported, log=log)
     varied = [options.pair("--vary", text, "contacts=20,12,4") for text in vary or ()]
     if len(dict(varied)) < len(varied):
         raise ValueError("--vary names a parameter twice; list its values once, between commas")
@@ -88,28 +84,28 @@ def ode(
     )
     first = next(iter(runs.values()))
     single = len(runs) == 1
-    if plot:
-        _draw(runs, plot, rt=rt, show=show, reported=reported, log=log)
-    if csv:
-        write_csv(csv, first.columns() if single else runs.series())
+    table = first.columns() if single else runs.series()
+    # Drawn first, since its options can be refused only once the runs are known.
+    figure: Any = plot and _figure(runs, rt=rt, show=show, reported=reported, log=log)
     if json:
         fields = [{"run": label, **report.fields(run, capacity)} for label, run in runs.items()]
         output.print_json(fields[0] if single else {"runs": fields})
     elif series:
-        report.print_series(first.columns() if single else runs.series())
+        report.print_series(table)
     elif single:
         report.print_run(first, capacity, weeks)
     else:
         report.print_comparison(runs, weeks)
+    outputs.write(table, lambda: figure, quietly=json)
 
 
-def _draw(
-    runs: "Comparison", path: Path, *, rt: bool, show: str | None, reported: bool, log: bool
-) -> None:
-    from percolation.render.figures import new_figure, save_figure
+def _figure(
+    runs: "Comparison", *, rt: bool, show: str | None, reported: bool, log: bool
+) -> "Figure":
+    from percolation.render.figures import new_figure
     from percolation.render.ode_plots import plot_comparison, plot_solution
 
-    figure = new_figure(7, 4.8)
+    figure = new_figure(height=4.8)
     ax, first = figure.add_subplot(), next(iter(runs.values()))
     if len(runs) == 1 and not show and not reported:
         plot_solution(first, ax=ax, rt=rt, capacity=runs.capacity, log=log)
@@ -118,7 +114,7 @@ def _draw(
     else:
         points = _reports(first, show) if reported else None
         plot_comparison(runs, ax=ax, show=show, reported=points, log=log or None)
-    save_figure(figure, path)
+    return figure
 
 
 def _reports(run: "Solution", show: str | None) -> "Cases":

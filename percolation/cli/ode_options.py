@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -36,9 +37,15 @@ def split(text: str) -> list[str]:
     return [part.strip() for part in parts if part.strip()]
 
 
-def pair(option: str, text: str, example: str) -> tuple[str, str]:
-    name, _, value = (part.strip() for part in text.partition("="))
-    if not name or not value:
+def need_plot(plot: Path | None, **flags: object) -> None:
+    for name, given in flags.items():
+        if given and not plot:
+            raise ValueError(f"--{name} does nothing without --plot; add it, or leave --{name} out")
+
+
+def pair(option: str, text: str, example: str, *, blank: bool = False) -> tuple[str, str]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not name or not (equals if blank else value):
         raise ValueError(f"{option} takes NAME=VALUE, as in {example}, not {text!r}")
     return name, value
 
@@ -73,13 +80,17 @@ def changes(texts: list[str] | None) -> dict[Any, dict[str, Any]]:
         day, _, values = text.partition(":")
         if not day.strip() or not values:
             raise ValueError(f"--change takes DAY:NAME=VALUE, as in 30:beta=0.1, not {text!r}")
-        by_day.setdefault(float(day) if re.fullmatch(r"\d+\.?\d*", day) else day, []).append(values)
+        is_number = re.fullmatch(r"\s*\d{1,7}(\.\d*)?\s*", day)  # Eight digits may be a date.
+        by_day.setdefault(float(day) if is_number else day, []).append(values)
     return {day: assignments("--change", each, "30:beta=0.1") for day, each in by_day.items()}
 
 
 def population(text: str) -> float:
     """38000000, 38e6, 38,000,000 or 38 000 000."""
-    grouped = re.fullmatch(r"[1-9]\d{0,2}(?:(?:[, _]\d{3})+|(?:\.\d{3}){2,})", text.strip())
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text := text.strip()):
+        whole = text.replace(".", "")
+        raise ValueError(f"the population {text} is ambiguous; write {whole}, or else {text}0")
+    grouped = re.fullmatch(r"[1-9]\d{0,2}(?:(?:[, _]\d{3})+|(?:\.\d{3}){2,})", text)
     try:
         return float(re.sub(r"\D", "", text) if grouped else text)
     except ValueError:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from percolation.cli import output
-from percolation.files import check_output, write_csv
+from percolation.files import PLOT_SUFFIXES, check_output, write_csv
 from percolation.render import limits
 
 if TYPE_CHECKING:
@@ -41,9 +41,7 @@ class Files:
 
                 check_movie_path(path, [suffix])
         for path in filter(None, (self.arrival, self.curve)):
-            from percolation.render.figures import check_plot_path
-
-            check_plot_path(path)
+            check_output(path, PLOT_SUFFIXES)
 
     def check_forests(self, shape: tuple[int, ...], count: int) -> None:
         if self.save_grid:

@@ -18,11 +18,11 @@ from percolation.agents import AgentRuns, AgentWorld
 from percolation.agents.settings import STATES
 from percolation.files import PathLike
 from percolation.kernels.agents import INFECTED, RECOVERED, SUSCEPTIBLE
-from percolation.render.agent_plots import COLOURS, check_result, frame_curves
+from percolation.render.agent_plots import COLOURS, frame_curves
+from percolation.render.figures import check_kind
+from percolation.render.limits import AGENT_FRAMES
 from percolation.render.movies import check_movie_path, comfortable_fps, save_movie, spaced_steps
 from percolation.render.pixels import Indexer
-
-FRAMES = 400
 
 # Lengths in pixels.
 _DPI = 128  # A power of two, so that pixels survive the trip through inches.
@@ -39,7 +39,7 @@ def animate_agents(
     *,
     run: int = 0,
     fps: float | None = None,
-    max_frames: int | None = FRAMES,
+    max_frames: int | None = AGENT_FRAMES,
     progress: Callable[[float], object] | None = None,
 ) -> None:
     """Write one run as a movie of the moving people beside their growing curves.
@@ -59,7 +59,7 @@ def animate_agents(
     progress : callable, optional
         Called with the share of the frames written.
     """
-    check_result(result)
+    check_kind(result, AgentRuns, "simulate_agents")
     path = check_movie_path(path)
     world = result.world(run)
     counts = result.counts[world.run, : result.lengths[world.run] + 1]

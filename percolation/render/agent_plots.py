@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from percolation.agents import AgentRuns
 from percolation.agents.runs import BAND
 from percolation.agents.settings import STATES
-from percolation.render.figures import axes_or_new, tidy
+from percolation.render.figures import axes_or_new, check_kind, tidy
 from percolation.render.palette import COMPARTMENTS
 
 COLOURS = [COMPARTMENTS[letter] for letter in STATES]
@@ -32,7 +32,7 @@ def plot_agents(result: AgentRuns, *, sird: bool = True, ax: Axes | None = None)
     -------
     Axes
     """
-    check_result(result)
+    check_kind(result, AgentRuns, "simulate_agents")
     ax = axes_or_new(ax)
     columns = result.columns()
     turn = columns["turn"]
@@ -45,7 +45,7 @@ def plot_agents(result: AgentRuns, *, sird: bool = True, ax: Axes | None = None)
             band = columns[f"{name}_low"], columns[f"{name}_high"]
             ax.fill_between(turn, *band, color=colour, alpha=0.2, lw=0)
         if equations is not None:
-            times = np.linspace(0, turn[-1], 600)
+            times = np.linspace(0, equations.days, 600)
             solved = equations.at(times)[letter]
             ax.plot(times, solved, color=colour, lw=1.1, ls="--", label=f"_{name}, SIRD")
     if result.runs > 1:
@@ -67,8 +67,3 @@ def frame_curves(ax: Axes, turns: int, people: int) -> None:
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
         axis.set_major_formatter("{x:,.0f}")
-
-
-def check_result(result: object) -> None:
-    if not isinstance(result, AgentRuns):
-        raise ValueError(f"expected what simulate_agents returns, not {type(result).__name__}")

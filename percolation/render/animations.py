@@ -54,6 +54,7 @@ def save_gif(
 
     Examples
     --------
+    >>> from percolation import burn, plant
     >>> save_gif(burn(plant(100, 0.72, seed=1)), "fire.gif")
     >>> save_gif([burn(plant(100, p, seed=1)) for p in (0.65, 0.705, 0.76)], "three.gif")
     """

@@ -38,6 +38,11 @@ def literal(text: str) -> str:
     return " " + text if text.startswith("_") else text
 
 
+def check_kind(result: object, kind: type, maker: str) -> None:
+    if not isinstance(result, kind):
+        raise ValueError(f"expected what {maker} returns, not {type(result).__name__}")
+
+
 def check_plot_path(path: PathLike) -> Path:
     return check_output(path, PLOT_SUFFIXES)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from percolation.checks import whole_number
 
-FRAMES = 1000
+FRAMES, AGENT_FRAMES = 1000, 400
 PIXELS = 800  # The longest side of a grid on its own...
 PANEL_PIXELS = 500  # ...and of one that shares the picture.
 FEWEST_PIXELS, MOST_PIXELS = 16, 8000

@@ -15,7 +15,7 @@ from ode.cases import KINDS
 from ode.checks import choice, number
 from ode.notebook import figure
 from percolation.render import palette
-from percolation.render.figures import axes_or_new, literal, tidy
+from percolation.render.figures import axes_or_new, check_kind, literal, tidy
 
 _POINTS = 600
 _NAMES = {
@@ -55,6 +55,7 @@ def plot_solution(
     >>> from ode import solve
     >>> ax = plot_solution(solve("sird", preset="covid-poland"), rt=True)
     """
+    check_kind(solution, Solution, "ode.solve")
     ax = tidy(axes_or_new(ax))
     series = _smooth(solution)
     spare = cycle([palette.SKY, palette.PURPLE, palette.ORANGE, palette.YELLOW, "black"])
@@ -100,6 +101,7 @@ def plot_comparison(
     >>> runs = compare("sird", preset="covid-poland", vary={"contacts": [20, 8, 4]}, capacity=5e6)
     >>> ax = plot_comparison(runs)
     """
+    check_kind(runs, Mapping, "ode.compare")
     runs = runs if isinstance(runs, Comparison) else Comparison(runs)
     curves = {label: _smooth(run) for label, run in runs.items()}
     infectious = next(iter(runs.values())).model.infectious[0]
@@ -107,6 +109,8 @@ def plot_comparison(
         show = "cumulative" if reported and reported.counts == "total" else infectious
     known = dict.fromkeys(name for curve in curves.values() for name in curve if name != "day")
     show = choice("series", show, known)
+    if reported and show in ("rt", "rt_ignoring_deaths"):
+        raise ValueError("reported counts are people and R(t) is not; plot one or the other")
     capacity = runs.capacity if show == infectious else None
 
     ax = tidy(axes_or_new(ax))
@@ -135,6 +139,7 @@ def plot_fit(fit: Fit, *, ax: Axes | None = None, log: bool = False) -> Axes:
     >>> cases = Cases(range(1, 9), [3, 8, 26, 76, 225, 298, 258, 233])
     >>> ax = plot_fit(fit("sir", cases, population=763, initial={"I": 1}))
     """
+    check_kind(fit, Fit, "ode.fit")
     ax, cases = tidy(axes_or_new(ax)), fit.cases
     days = np.linspace(fit.start, cases.days[-1], _POINTS)
 
@@ -152,12 +157,20 @@ def plot_fit(fit: Fit, *, ax: Axes | None = None, log: bool = False) -> Axes:
         ax.xaxis.set_major_locator(locator := AutoDateLocator())
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     _people_axis(ax, f"{KINDS[str(cases.counts)]} of {fit.observe}", log)
-    title = f"R0 = {fit.r0:.3g}"
-    if "r0" in fit.intervals:
-        title += " (95%: {:.3g} to {:.3g})".format(*fit.intervals["r0"])
-    ax.set_title(title + "; see the warnings" * bool(fit.warnings))
+    ax.set_title(_r0_title(fit) + "; see the warnings" * bool(fit.warnings))
     _legend_below(ax, [])
     return ax
+
+
+def _r0_title(fit: Fit) -> str:
+    """With enough digits to tell the estimate from the ends of its interval."""
+    if "r0" not in fit.intervals:
+        return f"R0 = {fit.r0:.3g}"
+    for digits in range(3, 7):
+        r0, low, high = (f"{value:.{digits}g}" for value in (fit.r0, *fit.intervals["r0"]))
+        if low != r0 != high:
+            break
+    return f"R0 = {r0} (95%: {low} to {high})"
 
 
 def _smooth(solution: Solution) -> dict[str, np.ndarray]:

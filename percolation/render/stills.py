@@ -29,6 +29,7 @@ def save_png(
 
     Examples
     --------
+    >>> from percolation import burn, plant
     >>> save_png(burn(plant(100, 0.72, seed=1)), "fire.png")
     """
     path, fires = check_output(path, [".png"]), check_fires(fire)

@@ -56,3 +56,9 @@ def test_a_long_run_is_thinned_with_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="40 turns are thinned to 5 frames"):
         animate_agents(simulate_agents(max_turns=40, seed=1), tmp_path / "a.gif", max_frames=5)
     assert len(frames_of(tmp_path / "a.gif")) == 5
+
+
+def test_a_run_may_be_longer_than_the_equations_can_be():
+    result = simulate_agents(susceptible=1, infected=1, death=0, recovery=0, max_turns=100_001)
+    ax = plot_agents(result, ax=new_figure().add_subplot())
+    assert {line.get_xdata()[-1] for line in ax.lines} == {100_000, 100_001}

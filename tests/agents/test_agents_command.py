@@ -39,6 +39,7 @@ def test_it_prints_the_counts_of_each_turn(cli):
 def test_pictures_of_ordinary_and_odd_epidemics(cli, arguments, ending):
     outcome = cli("agents", *arguments.split(), "--seed", 1, "--plot", "a.png", "--gif", "a.gif")
     assert outcome.code == 0 and ending in outcome.out and "Warning" not in outcome.err
+    assert "Wrote a.png\nWrote a.gif\n" in outcome.out
     for name, kind in (("a.png", "PNG"), ("a.gif", "GIF")):
         with Image.open(name) as picture:
             assert picture.format == kind
@@ -53,6 +54,7 @@ def test_pictures_of_ordinary_and_odd_epidemics(cli, arguments, ending):
         ("--plot a.gif", "must end in .png"),
         ("--gif a.png", "must end in .gif"),
         ("--gif a.gif --fps 0", "fps must be"),
+        ("--max-frames 10", "does nothing without --gif"),
         ("--gif nowhere/a.gif", "does not exist"),
     ],
 )

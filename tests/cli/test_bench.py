@@ -13,7 +13,7 @@ def test_json_csv_and_plot_hold_one_measurement(cli):
     files = "--csv", "times.csv", "--plot", "times.png"
     result = cli(*QUICK, "--sizes", "200,10x20", "-p", 0.8, "--seed", 5, "--json", *files).json
     inputs = [result[name] for name in ("sizes", "rule", "p", "repeats", "threads", "seed")]
-    assert inputs == [[[10, 20], [200, 200]], "directed", 0.8, 2, 1, 5]
+    assert inputs == [[[10, 20], 200], "directed", 0.8, 2, 1, 5]
     assert result["cpu"] and set(result["exponents"]) == {"fire", "sweep"}
     rows = result["timings"]
     assert [row["cells"] for row in rows] == [8 * 18, 198**2] * 2
@@ -39,6 +39,7 @@ def test_the_table_names_the_machine_and_fits_no_exponent_to_one_size(cli):
         ("--sizes 100,,300", "whole number"),
         ("--sizes 100,1000000", "1,000,000 x 1,000,000"),
         ("-p 60", "write 0.6"),
+        ("--density 60", "write 0.6"),
         ("--repeats 0", "repeats must be at least 1"),
         ("--threads 0", "threads must be at least 1"),
         ("--seed -1", "seed must be at least 0"),

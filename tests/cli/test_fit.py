@@ -31,6 +31,26 @@ def test_the_text_report_and_its_warnings(cli):
     assert "--counts total" in outcome.err
 
 
+def test_a_parameter_neither_free_nor_set_takes_its_default(cli):
+    result = cli(*SCHOOL, "--free", "beta", "--initial", "I=1", "--json").json
+    assert (result["free"], result["parameters"]["gamma"]) == (["beta"], 0.1)
+    assert "default gamma=0.1" in result["warnings"][-1]
+
+
+def test_the_dates_of_changes(cli):
+    def fitted(day):
+        return cli(*SCHOOL, "--set", "gamma=0.45", "--change", f"{day}:beta=1", "--json")
+
+    assert fitted("19780127").json["parameters"] == fitted("1978-01-27").json["parameters"]
+    assert "1979-01-27 affects no count" in fitted("1979-01-27").err
+
+
+def test_where_can_ask_for_an_empty_cell(cli, tmp_path):
+    rows = [f"{day},,{count}\n{day},Annex,1\n" for day, count in enumerate(IN_BED, 1)]
+    (tmp_path / "school.csv").write_text("day,house,in bed\n" + "".join(rows))
+    assert cli(*SCHOOL, "--where", "house=", "--json").json["series"]["count"] == IN_BED
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -38,6 +58,9 @@ def test_the_text_report_and_its_warnings(cli):
         ("--csv school.csv", "named twice"),
         ("--where Date", "NAME=VALUE"),
         ("--start 1979-01-01", "nothing to fit"),
+        ("--start 1e9", "nothing to fit"),
+        ("--change 3:beta=1 --change 1978-01-25:gamma=1", "1978-01-25 is given twice"),
+        ("--log", "does nothing without --plot"),
         ("--counts cumulative-ish", "current, new, total"),
     ],
 )

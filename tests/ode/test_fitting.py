@@ -64,6 +64,12 @@ def test_the_initial_count_is_estimated_if_nothing_fixes_it():
     assert (fit.free, fit.parameters["I"]) == (("beta", "I"), approx(12))
 
 
+def test_a_parameter_without_a_default_must_be_free_or_given():
+    model, cases = ode.Model("mine", ode.MODELS["sir"].flows), ode.Cases([1, 2, 3], [3, 9, 4])
+    with pytest.raises(ValueError, match="also needs gamma"):
+        ode.fit(model, cases, population=100, free=["beta"])
+
+
 def test_a_lockdown_can_be_estimated():
     run = outbreak(changes={20: {"beta": 0.15}}, days=40)
     cases, free = ode.Cases(run.t, run["I"]), ["beta", "beta@20"]
@@ -180,7 +186,7 @@ def test_an_empty_count_does_not_stretch_the_next_period():
         ([0, 0, 0, 0], {}, "nothing to fit"),
         ([3, 1], {}, "at least 3 usable counts"),
         ([3, 900, 4, 1], {}, "900 on day 2 is more than the population"),
-        ([3, 9, 4, 1], {"free": ["beta"]}, "also needs gamma"),
+        ([3, 9, 4, 1], {"initial": {"R": 100}, "free": ["I"]}, "I cannot be estimated"),
         ([3, 9, 4, 1], {"free": ["delta"]}, "choose from beta, gamma"),
         ([3, 9, 4, 1], {"free": ["beta", "r0"]}, "both set beta"),
         ([3, 9, 4, 1], {"parameters": TRUTH}, "every parameter is fixed"),

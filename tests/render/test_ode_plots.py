@@ -47,3 +47,11 @@ def test_a_fit_over_its_data_with_an_awkward_name(ax):
     assert (curve[-1], points[-1]) == approx((run.final["I"], run.final["I"]))
     assert len(ax.get_legend().get_texts()) == 2
     ax.figure.draw_without_rendering()
+    fit.r0, fit.intervals["r0"] = 1.01046, (1.00914, 1.01139)
+    assert pc.plot_fit(fit, ax=ax).get_title() == "R0 = 1.01 (95%: 1.009 to 1.011)"
+
+
+@pytest.mark.parametrize("plot", [pc.plot_solution, pc.plot_comparison, pc.plot_fit])
+def test_the_wrong_kind_of_result_is_named(plot):
+    with pytest.raises(ValueError, match=r"expected what ode\.\w+ returns, not str"):
+        plot("sir")
