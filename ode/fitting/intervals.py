@@ -101,6 +101,7 @@ class Uncertainty:
         if len(self.blind):  # The valley may be exactly flat, and far narrower than it is long.
             stiffness, patience, tolerance = max(stiffness, 1e5 * self.resolution), 60, 1e-6
         inside = (0.0, self.best.x)
+        on_bound = (np.abs(self.best.x - problem.bounds) < 0.01).any(axis=0)
 
         @cache
         def rise(distance: float) -> float:
@@ -112,7 +113,13 @@ class Uncertainty:
                 return np.append(residuals(problem, self.loss, x), stiffness * slack)
 
             guess = inside[1] + side * (distance - inside[0]) * path
-            x = descend(problem, held, guess, tolerance=tolerance, patience=patience).x
+            # A rate near 0 has too little pull to be refitted, so it is tried further up as well.
+            freed = [np.where(on_bound, np.clip(guess, *problem.likely), guess)] * any(on_bound)
+            tries = (
+                descend(problem, held, start, tolerance=tolerance, patience=patience)
+                for start in (guess, *freed)
+            )
+            x = min(tries, key=lambda optimum: optimum.cost).x
             cost = np.sum(residuals(problem, self.loss, x) ** 2)
             share = float(np.sqrt(max(cost - self.best.cost, 0)) / reach)
             if share < 1:

@@ -162,6 +162,18 @@ def test_an_estimate_on_a_bound():
     assert "lower bound" in fit._repr_html_()
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_estimate_on_a_bound_does_not_cut_the_other_intervals_short():
+    in_bed = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
+    cases, known = ode.Cases(range(14), in_bed, counts="current"), {"gamma": 0}
+    fit = ode.fit("sir", cases, population=763, parameters=known)
+    assert "beta sits on its lower bound" in fit.warnings[0]
+    # The curve is flat, so I is the mean count, and is no surer than a mean is.
+    error = np.std(in_bed, ddof=1) / np.sqrt(14)
+    assert fit.parameters["I"] == approx(np.mean(in_bed), rel=1e-3)
+    assert fit.intervals["I"][0] < np.mean(in_bed) - 1.96 * error
+
+
 @pytest.mark.parametrize("loss", ["least-squares", "poisson"])
 def test_a_falling_total_is_kept(loss):
     totals = np.round(outbreak().cumulative)
