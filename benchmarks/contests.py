@@ -19,8 +19,7 @@ from stopwatch import Contest, Side, fastest, repeated, require, seconds, timed
 
 import percolation as pc
 from percolation.estimators import estimator_for
-from percolation.kernels.keys import LEADING_VALUES, MIDDLE
-from percolation.kernels.ring import SOLVED
+from percolation.kernels.keys import LEADING_VALUES, MIDDLE, SOLVED
 from percolation.rules import as_rule
 from percolation.timings import DENSITIES
 

@@ -14,7 +14,6 @@ import numpy as np
 from stopwatch import print_headings, print_row
 
 import percolation as pc
-from percolation import published
 from percolation.statistics import with_error
 
 BOND = {"solve": "transmission"}
@@ -41,7 +40,7 @@ def against_published() -> bool:
         scores.append((result.p_c - known_value(result)) / result.stderr)
         solved = result.solve + (f" at p = {result.p:g}" if result.p else "")
         figures = with_error(result.p_c, result.stderr), f"{known_value(result):.7f}"
-        effort = str(result.sizes[-1]), f"{seconds:.0f} s"
+        effort = str(result.size[-1]), f"{seconds:.0f} s"
         print_row([f"`{rule}`", solved, *figures, f"{scores[-1]:+.1f}", *effort])
     return max(map(abs, scores)) < 3
 
@@ -73,7 +72,7 @@ def exponents() -> bool:
     for rule in "directed", "von-neumann":
         result = pc.exponents(rule, seed=1)
         for name, value in result.values.items():
-            known = published.EXPONENTS[name]
+            known = result.published[name]
             differences.append(value / known - 1)
             figures = with_error(value, result.stderr[name]), f"{known:.6g}"
             print_row([f"`{rule}`", f"`{name}`", *figures, f"{differences[-1]:+.1%}"])

@@ -14,7 +14,7 @@ _HOMES = {
     "Exponents": "scaling",
     "Fire": "fire",
     "Interrupted": "trials",
-    "Sweep": "sweeps",
+    "Sweep": "sweep_results",
     "Threshold": "thresholds",
     "animate_agents": "render.agent_movies",
     "burn": "fire",
@@ -87,7 +87,8 @@ if TYPE_CHECKING:
     from percolation.render.stills import save_png
     from percolation.render.sweep_plots import plot_exponents, plot_sweep, plot_threshold
     from percolation.scaling import Exponents, exponents
-    from percolation.sweeps import Sweep, sweep, sweep_sizes
+    from percolation.sweep_results import Sweep
+    from percolation.sweeps import sweep, sweep_sizes
     from percolation.thresholds import Threshold, threshold
     from percolation.trials import Interrupted
 else:

@@ -76,9 +76,7 @@ class Checkpoint:
         stored = content["settings"]
         for name, ours in json.loads(_text(self._settings)).items():
             if ours != stored.get(name) and (name, ours) != ("seed", None):
-                raise _refusal(
-                    path, f"was made with {name} {_short(stored.get(name))}, not {_short(ours)}"
-                )
+                raise _refusal(path, f"was made with {name} {_difference(stored.get(name), ours)}")
         self._settings = stored
         self._tallies = {
             job: {int(trials): np.array(sums, object) for trials, sums in known.items()}
@@ -96,7 +94,7 @@ def _read(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict) or content.get("kind") != _KIND:
         raise _refusal(path, "is not a checkpoint of this program")
     if content.get("format") != FORMAT:
-        found = _short(content.get("format"))
+        found = json.dumps(content.get("format"))
         raise _refusal(path, f"has format {found}, and this version reads only format {FORMAT}")
     if content.pop("sha256", None) != _digest(content):
         raise _refusal(path, "is damaged: its contents do not match its checksum")
@@ -118,7 +116,10 @@ def _digest(content: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _short(value: Any) -> str:
-    if isinstance(value, list) and len(value) > 6:
-        return f"[{value[0]}, {value[1]}, ..., {value[-1]}] ({len(value)} values)"
-    return json.dumps(value)
+def _difference(stored: Any, ours: Any) -> str:
+    if isinstance(stored, list) and isinstance(ours, list) and max(len(stored), len(ours)) > 4:
+        if len(stored) != len(ours):
+            return f"of {len(stored):,} values, not {len(ours):,}"
+        place = next(place for place in range(len(ours)) if stored[place] != ours[place])
+        return f"{stored[place]}, not {ours[place]}, as value {place + 1:,}"
+    return f"{json.dumps(stored)}, not {json.dumps(ours)}"

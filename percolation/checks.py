@@ -12,11 +12,15 @@ from pathlib import Path
 from typing import Any
 
 LARGEST_SEED = 2**63 - 1
+MOST_VALUES = 1_000_000  # In one sweep.
+ROUNDING_NOISE = 1e-12  # How far arithmetic on floats may leave a probability from what was meant.
 
 
 def whole_number(name: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
     if type(value) is int and least <= value <= most:
         return value
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole:
         raise ValueError(f"{name} must be a whole number, not {value!r}")
@@ -36,10 +40,10 @@ def probability(name: str, value: Any) -> float:
             number = float(value)
         except (TypeError, ValueError):
             raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}") from None
-    if not 0 <= number <= 1:
+    if not -ROUNDING_NOISE <= number <= 1 + ROUNDING_NOISE:
         hint = f"; for {number:g}% write {number / 100:g}" if 1 < number <= 100 else ""
         raise ValueError(f"{name} must be a number from 0 to 1, not {number:.15g}{hint}")
-    return number
+    return min(max(0.0, number), 1.0)
 
 
 def positive(name: str, value: Any, least: float = 0.0, most: float = math.inf) -> float:

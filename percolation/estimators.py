@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from percolation import lattices
-from percolation.kernels.keys import BATCH, LEADING_VALUES, MIDDLE
-from percolation.kernels.ring import HIGHEST, SOLVED, ring_thresholds
+from percolation.kernels.keys import BATCH, LEADING_VALUES, MIDDLE, SOLVED
+from percolation.kernels.ring import HIGHEST, ring_thresholds
 from percolation.kernels.torus import wrapping_counts
 from percolation.rules import Rule
 from percolation.trials import Flag, Tally
@@ -23,7 +23,7 @@ DYNAMIC_EXPONENT = 1.580745
 
 # Tori whose two counts are kept as a pair, to measure how they vary together.
 _PAIRS_KEPT = 2048
-_MOST_HELD = 1 << 22  # Cells or links of one lattice.
+_MOST_HELD = 1 << 24  # Cells or links of one lattice.
 
 
 class Reading(NamedTuple):
@@ -157,7 +157,7 @@ class Tori(_Samples):
 
     @property
     def smallest_size(self) -> int:
-        return power_of_two(4 * np.abs(self.offsets).max())
+        return power_of_two(max(4, 2 * np.abs(self.offsets).max()))
 
     @property
     def is_too_large(self) -> bool:
@@ -168,16 +168,18 @@ class Tori(_Samples):
         return self.size**2 * (1 if self.p == SOLVED else len(self.offsets))
 
     def run(self, first: int, count: int, stop: Flag) -> NDArray[Any]:
-        """The first trials' pairs of counts, each in its own place, and a histogram of all."""
+        """The first trials' pairs of counts, each in its own place, and a histogram of all.
+
+        "Never" is filed under 0, so that the histogram can end at the largest real count.
+        """
         counts = np.zeros((count, 2), np.int64)
         wrapping_counts(
             self.offsets, self.size, self.p, self.transmission, self.seed, first, counts, stop
         )
+        counts[counts > self.items] = 0
         pairs = np.zeros((_PAIRS_KEPT, 2), np.int64)
         pairs[first : first + count] = counts[: max(_PAIRS_KEPT - first, 0)]
-        return np.concatenate(
-            [pairs.ravel(), np.bincount(counts.ravel(), minlength=self.items + 2)]
-        )
+        return np.concatenate([pairs.ravel(), np.bincount(counts.ravel())])
 
     def reading(self, tallies: Sequence[Tally]) -> Reading:
         from scipy.optimize import brentq
@@ -190,7 +192,7 @@ class Tori(_Samples):
 
         def reached(counts: NDArray[np.int64], p: float) -> NDArray[np.float64]:
             """The chance that so many are there, when each is with probability p."""
-            return bdtrc(counts - 1, self.items, p)
+            return np.where(counts > 0, bdtrc(counts - 1, self.items, p), 0)
 
         def excess(p: float) -> float:
             """Half of P(wrapped in two directions) - P(not wrapped)."""
@@ -199,8 +201,8 @@ class Tori(_Samples):
         if excess(1) <= 0:
             return Reading(1.0, (math.inf,), is_hopeless=excess(1) < -2.5 / math.sqrt(trials))
         root = brentq(excess, 0, 1, xtol=1e-13)
-        low, high = root - 0.1 * root / self.size, root + 0.1 * (1 - root) / self.size
-        slope = (excess(high) - excess(low)) / (high - low)
+        step = 0.01 * min(root, 1 - root) / self.size
+        slope = (excess(root + step) - excess(root - step)) / (2 * step)
         deviation = float(reached(pairs, root).mean(axis=1).std())
         return Reading(root, (deviation / slope / math.sqrt(trials),))
 

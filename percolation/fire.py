@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from percolation import checks
 from percolation.classic import refuse_options
 from percolation.codes import BURNING, TREE
-from percolation.grid import LAST_TRIAL, Grid, as_codes, as_table, has_border, share_of
+from percolation.grid import LAST_TRIAL, Grid, as_codes, as_table, cut_for, has_border
 from percolation.kernels.directed import burn_grid
-from percolation.kernels.keys import KEY_RANGE
 from percolation.kernels.planting import Forests
 from percolation.kernels.simd import BLOCK
 from percolation.kernels.spread import burn_flat, lay_links
@@ -140,7 +139,7 @@ def burn(
 
     codes, trees, burning = _own_copy(table)
     border = int(has_border(codes))
-    setting = as_setting(codes.shape, rule, "bottom" if ignite is None else ignite, wrap, border)
+    setting = as_setting(codes.shape, rule, ignite, wrap, border)
     if classic:
         setting.check_classic()
         refuse_options(transmission=transmission < 1)
@@ -210,7 +209,7 @@ def _spread(
     links = None
     if transmission < 1:
         links = setting.closed_links()
-        cuts = np.array([share_of(KEY_RANGE, transmission)])
+        cuts = np.array([cut_for(transmission)])
         forests = Forests(setting.rows, setting.columns, seed, False, cuts, cuts)
         lay_links(links, layout, forests, trial, np.zeros(1, np.uint8))
     arrival = np.empty(layout.size, np.int32)

@@ -68,19 +68,23 @@ def plant(
 
     grid = np.empty((rows, columns), np.uint8)
     grid[0] = grid[-1] = grid[:, 0] = grid[:, -1] = BORDER
-    plant_grid(
-        grid, seed, trial, exact, share_of(inner_cells(grid.shape) if exact else KEY_RANGE, p)
-    )
+    target = tree_count(inner_cells(grid.shape), p) if exact else cut_for(p)
+    plant_grid(grid, seed, trial, exact, target)
     return grid
 
 
-def share_of(whole: int, p: float) -> int:
-    """floor(p x whole) for the decimal that was typed: int(0.57 * 10000) would lose a tree."""
-    nearest = round(p * whole)
-    if nearest / whole == p:  # Also true of fractions with no decimal, such as 1/3 of 9 cells.
-        return nearest
-    top, bottom = Decimal(f"{p:.15g}").as_integer_ratio()  # 15 digits shed the noise of 0.1 + 0.7.
-    return top * whole // bottom
+def tree_count(cells: int, p: float) -> int:
+    """floor(p x cells) for the decimal that was typed: int(0.57 * 10000) would lose a tree."""
+    if round(p, 12) == p:
+        top, bottom = Decimal(repr(p)).as_integer_ratio()
+        return top * cells // bottom
+    # Too long to have been typed: a fraction such as 1/3, or one of arange's near misses.
+    return int(p * cells + min(checks.ROUNDING_NOISE * cells, 1e-3))
+
+
+def cut_for(chance: float) -> int:
+    """The key that a cell or link is below with this probability."""
+    return int(chance * KEY_RANGE)
 
 
 def inner_cells(shape: Sequence[int]) -> int:
@@ -90,7 +94,9 @@ def inner_cells(shape: Sequence[int]) -> int:
 def as_shape(size: Any) -> tuple[int, int]:
     sides = [size, size] if np.ndim(size) == 0 else list(size)
     if len(sides) != 2:
-        raise ValueError(f"size must be a number or (rows, columns), not {size!r}")
+        raise ValueError(
+            f"size must be a number or (rows, columns), not {size!r}; sweep_sizes takes several"
+        )
     rows, columns = (
         checks.whole_number("size, which counts the border,", side, 3, LONGEST_SIDE)
         for side in sides

@@ -28,7 +28,7 @@ def directed_steps(rule: Rule) -> Offsets:
         clocks = clocks[clocks @ offset > 0]
     if not len(clocks):
         raise ValueError(
-            f"cannot find the threshold of the rule {rule}: the fire can return to where it was, "
+            f"cannot find the threshold of the rule {rule.brief}: the fire can return to where it was, "
             "but not along every link. The estimators need each offset's opposite in the rule, or "
             "all offsets strictly on one side of a line. A sweep's crossing works for any rule"
         )
@@ -53,7 +53,7 @@ def _compact(offsets: Offsets, rule: Rule) -> Offsets:
         c = math.gcd(c, column)
     if a == 0 or c == 0:
         raise ValueError(
-            f"the rule {rule} has no threshold below 1: its offsets lie on one line, "
+            f"the rule {rule.brief} has no threshold below 1: its offsets lie on one line, "
             "where any long enough gap stops the fire. Add an offset in another direction"
         )
     first = offsets[:, 0] // a

@@ -58,6 +58,11 @@ class Rule:
         """The directions of the links, each pointing down or right. Opposite offsets share one."""
         return sorted({link_of(offset) for offset in self.offsets})
 
+    @property
+    def brief(self) -> str:
+        """The rule as a message names it."""
+        return str(self) if len(self.offsets) <= 8 else f"of {len(self.offsets)} offsets"
+
     def __str__(self) -> str:
         return self.name or " ".join(f"({row},{column})" for row, column in self.offsets)
 

@@ -5,6 +5,7 @@ Undirected:  a living fire's front has radius ~ t^(1/d_min) and holds ~ t^(D/d_m
 """
 
 import math
+import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from percolation import checks, lattices
+from percolation import published as known
 from percolation.estimators import DYNAMIC_EXPONENT, power_of_two
-from percolation.grid import share_of
+from percolation.grid import cut_for
 from percolation.kernels import growth
-from percolation.kernels.keys import BATCH, KEY_RANGE
+from percolation.kernels.keys import BATCH
 from percolation.kernels.ring import grow_on_rings
 from percolation.rules import Rule, RuleLike, as_rule
 from percolation.statistics import Floats
@@ -40,8 +42,8 @@ class Exponents:
         for an undirected one. The errors cover noise, the curves' bend and the threshold's error.
     p, p_stderr : float
         The density used, and its error if it was estimated.
-    time, survival, burning, radius : ndarray
-        At each time, the share of fires alive, the mean number of cells alight, and their
+    step, survival, burning, radius : ndarray
+        At each step, the share of fires alive, the mean number of cells alight, and their
         root-mean-square distance from the start (NaN for a directed rule).
     """
 
@@ -52,14 +54,19 @@ class Exponents:
     p_stderr: float
     trials: int
     seed: int
-    time: NDArray[np.int64] = field(repr=False)
+    step: NDArray[np.int64] = field(repr=False)
     survival: Floats = field(repr=False)
     burning: Floats = field(repr=False)
     radius: Floats = field(repr=False)
 
+    @property
+    def published(self) -> dict[str, float]:
+        """The accepted values, which are the same for all rules of a kind."""
+        return {name: known.EXPONENTS[name] for name in self.values}
+
     def columns(self) -> dict[str, NDArray[Any]]:
         """The curves as a table, as in `pandas.DataFrame(result.columns())`."""
-        return {name: getattr(self, name) for name in ("time", "survival", "burning", "radius")}
+        return {name: getattr(self, name) for name in ("step", "survival", "burning", "radius")}
 
     def _repr_html_(self) -> str:
         from ode.notebook import html_table
@@ -104,6 +111,7 @@ def exponents(
     job = _Growth.planned(rule, checks.whole_number("steps", steps, 128, 8000), seed)
     trials = (20_000 if rule.is_symmetric else 400_000) if trials is None else trials
     rounds = -(-checks.whole_number("trials", trials, _GROUPS * BATCH) // job.fires_per_trial)
+    precision = checks.positive("precision", precision)
     p_stderr, start = 0.0, 0.0
     if p is None:
         start, shared = 0.5, {"seed": seed, "threads": threads, "client": client}
@@ -128,6 +136,14 @@ def exponents(
     result = _summary(job, rule, tally, p_stderr, (before, after))
     if runner.interrupted:
         raise Interrupted(result)
+    for name, value in result.values.items():
+        if abs(value - result.published[name]) > 4 * result.stderr[name]:
+            warnings.warn(
+                f"{name} is over four errors from its universal value. The errors assume that p is "
+                f"the threshold and that the steps far outnumber the rule's reach; check both",
+                stacklevel=2,
+            )
+            break
     return result
 
 
@@ -155,7 +171,7 @@ def _summary(
         p_stderr=p_stderr,
         trials=int(fires[0]),
         seed=job.seed,
-        time=job.marks,
+        step=job.marks,
         survival=alive / fires,
         burning=burning / fires,
         radius=np.sqrt(squares / burning) if rule.is_symmetric else np.full(len(fires), np.nan),
@@ -189,7 +205,9 @@ class _Growth:
         reach = int(np.abs(links).max())
         if 2 * steps * reach >= _WIDEST_PLANE:
             most = (_WIDEST_PLANE - 1) // (2 * reach)
-            raise ValueError(f"steps must be at most {most:,} for the rule {rule}, not {steps:,}")
+            raise ValueError(
+                f"steps must be at most {most:,} for the rule {rule.brief}, not {steps:,}"
+            )
         return cls(True, np.vstack([links, -links]), 2 * steps * reach + 1, marks, seed)
 
     @property
@@ -209,7 +227,7 @@ class _Growth:
         if self.is_undirected:
             seen, steps = np.zeros((self.size, self.size), np.uint8), self.offsets @ (self.size, 1)
             fronts = np.zeros((count, len(self.marks), 2), np.int64)
-            cut = share_of(KEY_RANGE, self.p)
+            cut = cut_for(self.p)
             growth.grow_on_plane(seen, steps, self.marks, cut, self.seed, first, fronts, stop)
             burning, squares = fronts[:, :, :1], fronts[:, :, 1:]
         else:

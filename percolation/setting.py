@@ -150,10 +150,11 @@ class Setting:
 
 
 def as_setting(
-    shape: tuple[int, int], rule: RuleLike, ignite: Ignition, wrap: bool, border: int = 1
+    shape: tuple[int, int], rule: RuleLike, ignite: Ignition | None, wrap: bool, border: int = 1
 ) -> Setting:
     """Check users' options for a grid of `shape`, which like their cells counts the border."""
     rows, columns = shape[0] - 2 * border, shape[1] - 2 * border
+    ignite = "bottom" if ignite is None else ignite
     if isinstance(ignite, str) and (ignite in PLACES or not parse_pairs(ignite)):
         return _lit_at_place(rows, columns, as_rule(rule), ignite, bool(wrap))
 
@@ -176,6 +177,10 @@ def _lit_at_place(rows: int, columns: int, rule: Rule, place: str, wrap: bool) -
 
 
 def _as_cells(ignite: Any) -> NDArray[np.int64]:
+    if isinstance(ignite, tuple) and any(
+        np.ndim(part) and hasattr(part, "dtype") for part in ignite
+    ):
+        raise ValueError("ignite takes (row, column) cells: use np.argwhere, not np.nonzero")
     try:
         cells = np.array(list(ignite), ndmin=2)
         if cells.dtype.kind in "iu" and cells.ndim == 2 and cells.shape[1] == 2:

@@ -62,20 +62,19 @@ class SweepJob:
             results[:, TIME] = 0
         return results
 
-    def check_memory(self, threads: int) -> None:
+    def check_size(self, threads: int) -> None:
+        """Refuse a grid past the kernels' limit, or too large for so many local threads."""
         setting, remedy = self.setting, "use a smaller size or fewer threads"
-        what = f"a sweep of size {self.name} on {threads} thread{'s' * (threads > 1)}"
+        what = f"a sweep of size {self.name}" + f" on {threads} threads" * (threads > 1)
         if setting.rule.is_directed:
             densities = min(len(self.forests.targets), _STREAMED_BATCH)
             kept_keys = setting.rows * setting.columns / LEADING_VALUES
-            checks.fits_in_memory(
-                what, threads * 8 * densities * (kept_keys + setting.columns), remedy
-            )
+            needed = threads * 8 * densities * (kept_keys + setting.columns)
+            checks.fits_in_memory(what, needed, remedy)
         else:
             per_link = 2 * bool(len(self.forests.link_cuts)) + 8 * self._uses_clusters
-            setting.check_holdable(
-                what, threads * (10 + per_link * len(setting.rule.links)), remedy
-            )
+            per_cell = 10 + per_link * len(setting.rule.links)
+            setting.check_holdable(what, threads * per_cell, remedy)
 
     @property
     def _uses_clusters(self) -> bool:

@@ -14,7 +14,7 @@ from percolation import published as known
 from percolation.checkpoints import Checkpoint
 from percolation.estimators import Reading, Rings, Tori, estimator_for
 from percolation.files import PathLike
-from percolation.kernels.ring import SOLVED
+from percolation.kernels.keys import SOLVED
 from percolation.rules import RuleLike, as_rule
 from percolation.statistics import Z_95, Floats
 from percolation.trials import Interrupted, Progress, Runner, Tally
@@ -37,10 +37,10 @@ class Threshold:
     stderr : float
         Its standard error: `noise` and the finite-size `bias`, added in quadrature.
     stopped_by : {"precision", "time", "size", "interrupt"}
-        Why the work ended. Anything but "precision" means that `stderr` is more than was asked.
+        Why the work ended. Only with "precision" is the result fixed by the seed alone.
     p, transmission : float or None
         The one that was held fixed; the other is None.
-    sizes, estimates, noises, samples : ndarray
+    size, estimate, estimate_noise, samples : ndarray
         The estimate at each lattice size, its statistical error, and the lattices it took.
     """
 
@@ -54,9 +54,9 @@ class Threshold:
     transmission: float | None = field(repr=False)
     noise: float = field(repr=False)
     bias: float = field(repr=False)
-    sizes: NDArray[np.int64] = field(repr=False)
-    estimates: Floats = field(repr=False)
-    noises: Floats = field(repr=False)
+    size: NDArray[np.int64] = field(repr=False)
+    estimate: Floats = field(repr=False)
+    estimate_noise: Floats = field(repr=False)
     samples: NDArray[np.int64] = field(repr=False)
 
     @property
@@ -71,8 +71,8 @@ class Threshold:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """The estimates by size as a table, as in `pandas.DataFrame(result.columns())`."""
-        names = {"size": "sizes", "estimate": "estimates", "noise": "noises", "samples": "samples"}
-        return {column: getattr(self, name) for column, name in names.items()}
+        names = ("size", "estimate", "estimate_noise", "samples")
+        return {name: getattr(self, name) for name in names}
 
     def _repr_html_(self) -> str:
         from ode.notebook import html_table
@@ -142,12 +142,17 @@ def threshold(
         {"work": "threshold", "rule": rule.spelling, "solve": solve, **fixed, "seed": seed},
     )
     ladder = _Ladder(estimator_for(rule, seed=store.seed, **{solve: SOLVED, other: value}))
+    if replace(ladder.estimator, size=max(ladder.wanted)).is_too_large:
+        raise ValueError(
+            f"the rule {rule.brief} reaches too far for its number of offsets: even the first "
+            f"lattices would be past the size limit; use shorter or fewer offsets"
+        )
     runner = Runner(threads=threads, client=client, checkpoint=store)
     best, stopped_by = _refine(ladder, runner, precision, time_budget, progress)
 
     if stopped_by == "hopeless":
         raise ValueError(
-            f"with {other} = {value:g} the rule {rule} does not percolate even at "
+            f"with {other} = {value:g} the rule {rule.brief} does not percolate even at "
             f"{solve} = 1, so it has no threshold; raise {other}"
         )
     result = best and Threshold(
@@ -159,18 +164,19 @@ def threshold(
         stopped_by=stopped_by,
         noise=best.readings[-1].noise,
         bias=best.bias,
-        sizes=np.array(best.sizes),
-        estimates=np.array([reading.value for reading in best.readings]),
-        noises=np.array([reading.noise for reading in best.readings]),
+        size=np.array(best.sizes),
+        estimate=np.array([reading.value for reading in best.readings]),
+        estimate_noise=np.array([reading.noise for reading in best.readings]),
         samples=np.array(best.samples),
         **fixed,
     )
     if stopped_by == "interrupt":
         raise Interrupted(result)
     if result is None:
+        advice = ", or it needs a longer time budget" if stopped_by == "time" else ""
         raise ValueError(
-            f"the {stopped_by} limit came before any estimate for the rule {rule}: it reaches too "
-            f"far, or its threshold is too near 1; try shorter offsets or a longer time budget"
+            f"the {stopped_by} limit came before any estimate for the rule {rule.brief}: "
+            f"its threshold is at or too near 1{advice}"
         )
     return result
 
@@ -279,7 +285,7 @@ def _refine(
                 stage = next(stages)
     if runner.interrupted:
         return best, "interrupt"
-    return best, "precision" if best and best.stderr <= precision else "time"
+    return best, "time"
 
 
 def _stages(precision: float) -> Iterator[float]:

@@ -53,6 +53,13 @@ class Tally(NamedTuple):
     trials: int
     sums: NDArray[Any]
 
+    def plus(self, trials: int, sums: NDArray[Any]) -> "Tally":
+        """The shorter of the two is taken to go on with zeros."""
+        total = np.zeros(max(self.sums.size, sums.size), object)
+        total[: self.sums.size] = self.sums
+        total[: sums.size] += sums.astype(object).ravel()
+        return Tally(self.trials + trials, total)
+
 
 class Runner:
     """Runs jobs inside a `with` block. Ctrl-C or the deadline cuts a tally short."""
@@ -114,7 +121,7 @@ class Runner:
                 if chunk.cancelled() or wait([chunk], _POLL_SECONDS).done:
                     sums, seconds = pending.popleft()[1].result()
                     self._trial_seconds[job.name] = seconds / count
-                    tally = Tally(tally.trials + count, tally.sums + sums.astype(object).ravel())
+                    tally = tally.plus(count, sums)
                     self._checkpoint.record(job.name, *tally, is_final=tally.trials == trials)
                 else:
                     workers = self._workers()

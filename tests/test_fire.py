@@ -186,6 +186,7 @@ def test_a_rule_can_be_spelled_in_many_ways():
         (EXAMPLE, {"rule": (1, 0)}, "list of .row, column. offsets"),
         (EXAMPLE, {"ignite": "middle"}, "unknown ignition"),
         (EXAMPLE, {"ignite": [(4, 0)]}, r"cannot ignite cell \(4, 0\)"),
+        (EXAMPLE, {"ignite": np.nonzero(np.eye(2))}, "use np.argwhere"),
         (EXAMPLE, {"ignite": []}, "list of .row, column. cells"),
         (EXAMPLE, {"transmission": 80}, "write 0.8"),
         (EXAMPLE, {"classic": True, "rule": "moore"}, "no choice of rule"),

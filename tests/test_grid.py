@@ -40,7 +40,20 @@ def test_the_count_is_the_floor_of_the_decimal_that_was_typed():
             assert trees(pc.plant(102, p, seed=1)) == 100 * percent
     assert trees(pc.plant(102, 0.1 + 0.7, seed=1)) == 8000
     assert trees(pc.plant(102, 0.569999999, seed=1)) == 5699
-    assert trees(pc.plant(5, 1 / 3, seed=1)) == 3
+    assert trees(pc.plant(5, 1 / 3, seed=1)) == trees(pc.plant(5, 1 - 2 / 3, seed=1)) == 3
+
+
+@pytest.mark.parametrize(
+    ("size", "p", "expected"),
+    [
+        (100, np.linspace(0, 1, 9605), range(9605)),
+        (102, np.arange(0.58, 0.6, 0.0001), range(5800, 6001)),
+        (12, np.arange(0.5, 1.01, 0.01), range(50, 101)),
+        (12, np.arange(1, -0.01, -0.05), range(100, -1, -5)),
+    ],
+)
+def test_numpys_ranges_lose_no_tree_to_rounding(size, p, expected):
+    assert pc.sweep(np.array(size), p, trials=1, seed=1).trees.tolist() == list(expected)
 
 
 def test_every_placement_is_equally_likely():

@@ -187,10 +187,10 @@ def test_ctrl_c_stops_a_kernel_in_the_middle_of_a_fire():
 
 @posix_only
 def test_a_directed_sweep_of_size_50_000_fits_in_a_gigabyte():
-    arguments = "sweep --size 50000 -p 0.5:0.72:0.01 --trials 1 --seed 1 --json"
+    arguments = "sweep --size 50000 --trials 2 --threads 2 --seed 1 --json"
     with subprocess.Popen([*COMMAND, *arguments.split()], stdout=subprocess.PIPE) as process:
         result = json.load(process.stdout)
         _, _, usage = os.wait4(process.pid, 0)
-    assert result["trees"][-1] == 49_998**2 * 72 // 100
-    assert result["percolated"][-3:] == [0, 1, 1]
+    assert result["trees"][-1] == 49_998**2 * 99 // 100
+    assert result["percolated"] == [0] * 70 + [1] * 29
     assert usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) < 1e9

@@ -30,6 +30,11 @@ def test_a_rough_threshold_widens_the_errors():
         assert abs(value - KNOWN[name]) < 3 * rough.stderr[name]
 
 
+def test_a_density_above_the_threshold_draws_a_warning():
+    with pytest.warns(UserWarning, match="assume that p is the threshold"):
+        pc.exponents(p=0.8, trials=5000, steps=128, seed=1)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

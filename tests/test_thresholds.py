@@ -68,13 +68,20 @@ def test_the_thread_count_changes_nothing(rule):
 
 def test_sizes_grow_as_the_precision_tightens():
     coarse, fine = (pc.threshold(precision=wanted, seed=1) for wanted in (5e-3, 1e-4))
-    assert coarse.sizes[-1] < fine.sizes[-1]
+    assert coarse.size[-1] < fine.size[-1]
 
 
 def test_a_spent_time_budget_is_reported_with_the_estimate_so_far():
     result = pc.threshold(precision=1e-7, time_budget=1e-3, seed=1)
     assert result.stopped_by == "time"
     assert abs(result.p_c - 0.705485) < 3 * result.stderr
+
+
+def test_the_noise_is_right_for_a_very_low_threshold():
+    box = [(r, c) for r in range(-4, 5) for c in range(-4, 5) if r or c]
+    results = [pc.threshold(box, precision=1e-2, seed=seed, **BOND) for seed in range(40)]
+    scatter = np.std([result.p_c for result in results], ddof=1)
+    assert abs(scatter / np.mean([result.noise for result in results]) - 1) < 3.5 / np.sqrt(80)
 
 
 @given(some.offset_lists)
@@ -102,6 +109,7 @@ def test_a_list_is_directed_exactly_when_a_line_has_it_all_on_one_side(offsets):
         ({"p": 0.7}, "p is being solved for"),
         ({"rule": [(0, 1), (0, -1)]}, "lie on one line"),
         ({"rule": [(0, 1), (0, -1), (-1, 0)]}, "one side of a line"),
+        (BOND | {"rule": [(r, c) for r in (-50, -1, 1, 50) for c in range(-50, 51)]}, "too far"),
         (BOND | {"p": 0.6}, "does not percolate even at transmission = 1"),
         (BOND | {"p": 0}, "does not percolate even at transmission = 1"),
         ({"rule": "von-neumann", "transmission": 0.45}, "does not percolate even at p = 1"),

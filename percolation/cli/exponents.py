@@ -4,14 +4,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from percolation import published
 from percolation.cli import options, output
 from percolation.cli.long_work import Outputs, figure_of, run_long
 
 if TYPE_CHECKING:
     from percolation.scaling import Exponents
 
-_FIELDS = ("values", "stderr", "rule", "p", "p_stderr", "trials", "seed")
+_FIELDS = ("values", "stderr", "published", "rule", "p", "p_stderr", "trials", "seed")
 
 
 def exponents(
@@ -54,9 +53,8 @@ def exponents(
     ) as (result, interrupted):
         if json:
             fields = {name: getattr(result, name) for name in _FIELDS} | result.columns()
-            known = {name: published.EXPONENTS[name] for name in result.values}
             inputs = {"precision": precision, "steps": steps, "interrupted": interrupted}
-            output.print_json(fields | inputs | {"published": known})
+            output.print_json(fields | inputs)
         else:
             _print(result)
         outputs.write(result.columns(), lambda: figure_of("plot_exponents", result), quietly=json)
@@ -76,7 +74,7 @@ def _print(result: "Exponents") -> None:
             [
                 name.replace("_", " "),
                 with_error(value, result.stderr[name]),
-                f"{published.EXPONENTS[name]:.6g}",
+                f"{result.published[name]:.6g}",
             ]
             for name, value in result.values.items()
         ),

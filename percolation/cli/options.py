@@ -1,6 +1,7 @@
 """Options that several commands share, and the parsers of their text."""
 
 import re
+import warnings
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Annotated
@@ -8,8 +9,7 @@ from typing import Annotated
 import typer
 
 from percolation import checks
-
-MOST_VALUES = 1_000_000
+from percolation.checks import MOST_VALUES
 
 Seed = Annotated[int | None, typer.Option(help="The random seed. Drawn and reported if left out.")]
 Rule = Annotated[
@@ -56,7 +56,7 @@ def parse_sizes(text: str) -> list[int | tuple[int, int]]:
 
 
 def parse_probabilities(name: str, text: str) -> list[float]:
-    """Numbers and START:STOP:STEP ranges, between commas. A range includes both its ends."""
+    """Numbers and START:STOP:STEP ranges, between commas. A range may land on its STOP."""
     if re.fullmatch(r"\s*0,\d\d+\s*|\s*0,[2-9]\s*", text) or re.search(r"(^|:)0,\d+:", text):
         raise ValueError(f"{name} takes a decimal point: write {text.replace(',', '.')}")
     values: list[float] = []
@@ -75,10 +75,13 @@ def _range(name: str, text: str) -> list[float]:
         ) from None
     for end in (start, stop):
         checks.probability(name, end)
-    if not step.is_finite() or step == 0:
-        raise ValueError(f"the step of the range {text!r} must be a number other than 0")
+    form = f"a range is START:STOP:STEP, so {text!r}"
+    if not step.is_finite() or not 0 < step.copy_abs() <= 1:
+        raise ValueError(f"{form} has the step {step}; give one above 0 and at most 1")
     if (stop - start) * step < 0:
-        raise ValueError(f"the range {text!r} is empty; did you mean {stop}:{start}:{step}?")
+        raise ValueError(f"{form} is empty: steps of {step} never get from {start} to {stop}")
+    if abs(stop - start) < abs(step):
+        warnings.warn(f"{form} holds only {start}", stacklevel=2)
     if abs(stop - start) >= MOST_VALUES * abs(step):
         raise ValueError(f"the range {text!r} has over {MOST_VALUES:,} values; use a longer step")
     return [float(start + index * step) for index in range(int((stop - start) / step) + 1)]

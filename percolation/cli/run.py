@@ -169,7 +169,7 @@ def _checked_shape(
     shape = as_shape(options.parse_size(size))
     check_burnable(shape, rule, wrap, transmission)
     checks.fits_in_memory(f"keeping {count} fires of size {size}", 5 * count * shape[0] * shape[1])
-    as_setting(shape, rule, "bottom" if ignite is None else ignite, wrap)
+    as_setting(shape, rule, ignite, wrap)
     return shape
 
 

@@ -9,7 +9,7 @@ from percolation.cli import options, output
 from percolation.cli.long_work import Outputs, run_long
 
 if TYPE_CHECKING:
-    from percolation.sweeps import Sweep
+    from percolation.sweep_results import Sweep
 
 EVERY_PERCENT = "0.01:0.99:0.01"
 MOST_ROWS = 20
@@ -57,8 +57,6 @@ def sweep(
     default_p = "1" if len(chances) > 1 else EVERY_PERCENT
     densities = options.parse_probabilities("p", default_p if p is None else p)
     outputs = Outputs.checked(csv, plot, checkpoint)
-    setting: dict[str, Any] = {"planting": planting, "wrap": wrap, "times": times}
-    setting |= {"ignite": "bottom" if ignite is None else ignite, "classic": classic}
 
     from percolation.sweeps import sweep_sizes
 
@@ -75,16 +73,22 @@ def sweep(
             client=scheduler,
             checkpoint=checkpoint,
             progress=progress,
-            **setting,
+            planting=planting,
+            ignite=ignite,
+            wrap=wrap,
+            times=times,
+            classic=classic,
         ),
     ) as (results, interrupted):
         if interrupted:
             output.note(f"These are the {results[-1].trials:,} trials that were finished.")
         if json:
-            output.print_json(_fields(results, len(sizes)) | setting | {"interrupted": interrupted})
+            output.print_json(
+                _fields(results, len(sizes)) | {"times": times, "interrupted": interrupted}
+            )
         else:
             for result in results:
-                _print(result, setting["ignite"])
+                _print(result)
         outputs.write(_table(results), lambda: _figure(results), quietly=json)
 
 
@@ -96,7 +100,7 @@ def _fields(results: Sequence["Sweep"], sizes: int) -> dict[str, Any]:
         for result in results
     ]
     fields = each[0] if sizes == 1 else {name: [one[name] for one in each] for name in each[0]}
-    shared = ("p", "transmission", "swept", "rule", "seed")
+    shared = ("p", "transmission", "swept", "rule", "planting", "ignite", "wrap", "classic", "seed")
     return fields | {name: getattr(results[0], name) for name in shared}
 
 
@@ -110,7 +114,8 @@ def _table(results: Sequence["Sweep"]) -> dict[str, list[Any]]:
             "columns": result.size[1],
             "rule": str(as_rule(result.rule)),
         }
-        about |= {"trials": result.trials, "seed": result.seed}
+        about |= {"planting": result.planting, "ignite": str(result.ignite)}
+        about |= {name: getattr(result, name) for name in ("wrap", "classic", "trials", "seed")}
         for name, values in result.columns().items():
             table.setdefault(name, []).extend(values.tolist())
         for name, value in about.items():
@@ -120,26 +125,29 @@ def _table(results: Sequence["Sweep"]) -> dict[str, list[Any]]:
 
 def _figure(results: Sequence["Sweep"]) -> Any:
     from percolation.render.figures import new_figure
-    from percolation.render.sweep_plots import plot_sweep, sweep_panels
+    from percolation.render.sweep_plots import add_panels, plot_sweep
 
-    panels = len(sweep_panels(results))
-    figure = new_figure(7, 2.6 * panels)
-    plot_sweep(results, ax=list(figure.subplots(panels, sharex=True)))
+    figure = new_figure()
+    plot_sweep(results, ax=add_panels(figure, results))
     return figure
 
 
-def _print(result: "Sweep", ignite: str) -> None:
+def _print(result: "Sweep") -> None:
     from percolation.rules import as_rule
     from percolation.statistics import with_error
 
     rows, columns = result.size
     fixed, value = result.fixed
-    output.say(
-        f"{rows:,} x {columns:,} grid, {as_rule(result.rule)} rule, "
-        + (f"{fixed} {value:g}, " if value < 1 else "")
-        + (f"lit at {ignite}, " if ignite != "bottom" else "")
-        + f"{result.trials:,} trial{'s' * (result.trials > 1)}, seed {result.seed}"
-    )
+    parts = {
+        f"{rows:,} x {columns:,} grid, {as_rule(result.rule)} rule": True,
+        "classic mode": result.classic,
+        "independent planting": result.planting == "independent",
+        f"lit at {result.ignite}": result.ignite != "bottom",
+        "wrapped": result.wrap,
+        f"{fixed} {value:.12g}": value < 1,
+        f"{result.trials:,} trial{'s' * (result.trials > 1)}, seed {result.seed}": True,
+    }
+    output.say(", ".join(text for text, applies in parts.items() if applies))
     has_times = result.time[0] == result.time[0]
     names = ["trees", "burnt", "burnt_share", *["time"] * bool(has_times)]
     shown = _rows_to_show(result)
@@ -185,9 +193,10 @@ def _crossing(result: "Sweep") -> str:
     digits = max(decimals_for(high - low), 3)
     known = result.published
     other = f"{known.value:.6f}" if known else "see `percolation threshold`"
+    interval = f"95%: {low:.{digits}f} to {high:.{digits}f}"
     return (
         f"Half the fires cross this grid at {result.swept} = {result.crossing:.{digits}f} "
-        f"(95%: {low:.{digits}f} to {high:.{digits}f}).\n"
+        f"({interval if high - low < 1 else 'too few trials to say how closely'}).\n"
         f"That depends on the grid's size and shape, unlike the infinite lattice's threshold "
         f"({other})."
     )

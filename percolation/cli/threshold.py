@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from percolation.thresholds import Threshold
 
 _FIELDS = ("p_c", "stderr", "interval", "noise", "bias", "stopped_by", "rule", "solve", "p")
-_MORE_FIELDS = ("transmission", "seed", "sizes", "estimates", "noises", "samples")
+_MORE_FIELDS = ("transmission", "seed", "size", "estimate", "estimate_noise", "samples")
 _ENDINGS = {
     "precision": "Reached the precision of {:g}.",
-    "time": "The time budget ran out before the precision of {:g}; --time-budget allows more.",
+    "time": "The time budget ran out while working towards {:g}; --time-budget allows more.",
     "size": "The lattices reached their size limit before the precision of {:g}.",
     "interrupt": "Stopped before the precision of {:g}.",
 }
@@ -87,7 +87,7 @@ def _print(result: "Threshold") -> None:
     )
     output.say(f"{as_rule(result.rule)} rule, {fixed}seed {result.seed}")
     output.print_table(
-        ["size", "estimate", "lattices"],
+        ["size", "estimate", "samples"],
         (
             [f"{size:,}", with_error(value, noise) if noise < 1 else "-", f"{samples:,}"]
             for size, value, noise, samples in zip(*result.columns().values(), strict=True)

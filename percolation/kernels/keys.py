@@ -18,6 +18,7 @@ TRAILING_BITS = 46
 LEADING_VALUES = 1 << 16
 MIDDLE = LEADING_VALUES // 2
 KEY_RANGE = LEADING_VALUES << TRAILING_BITS
+SOLVED = -1.0  # In place of a probability: the keys themselves are wanted, to solve for it.
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _GOLDEN_32 = 0x9E3779B9

@@ -46,7 +46,7 @@ class Grading(NamedTuple):
 @routine
 def new_grading(cuts: Array, rows: int, columns: int, rows_kept: int) -> Grading:
     # More bins cost more to go through, but leave fewer cells in divided ones.
-    shift = 1
+    shift = 0 if rows * columns > 10**8 else 1
     while shift < 11 and (LEADING_VALUES >> shift) ** 2 > _BIN_BALANCE * rows * columns * len(cuts):
         shift += 1
     room = -(-columns // BATCH) * BATCH + BLOCK

@@ -235,7 +235,8 @@ def _cut_by_histogram(
     spans = np.zeros((len(counts), 3), np.int64)
     room = _share_out(grades, histogram, counts, rows * columns, spans)
     tabulate(grades)
-    kept, places = np.empty(room, np.int64), np.empty(room, np.int64)
+    is_kept = len(grades.levels) > 1
+    kept, places = np.empty(room, np.int64), np.empty(room if is_kept else 0, np.int64)
     for row in range(rows):
         if is_set(stop):
             return
@@ -246,15 +247,16 @@ def _cut_by_histogram(
             entry = np.uint64(histogram[bins[column]])
             histogram[bins[column]] += 1
             kept[entry] = whole_key(grades.leading[column], stream, row * columns + column)
-            places[entry] = slot * grades.levels.shape[1] + column
+            if is_kept:
+                places[entry] = slot * grades.levels.shape[1] + column
         close_row(grades, columns, slot)
 
-    shuffled = kept.copy()
+    shuffled = kept.copy() if is_kept else kept
     for index in range(len(counts)):
         if cuts[index] < KEY_RANGE:
             cuts[index] = _select(shuffled, spans[index, 0], spans[index, 1], spans[index, 2])
     levels = grades.levels.reshape(-1)
-    for entry in range(room if len(grades.levels) > 1 else 0):
+    for entry in range(len(places)):
         levels[places[entry]] = level_of(cuts, kept[entry], ~levels[places[entry]])
 
 

@@ -17,6 +17,7 @@ from percolation.kernels.keys import (
     BATCH_STEP,
     LEADING_VALUES,
     MIDDLE,
+    SOLVED,
     draw,
     leading_keys,
     row_counters,
@@ -25,7 +26,6 @@ from percolation.kernels.keys import (
 from percolation.kernels.simd import Vector
 from percolation.kernels.stopping import is_set
 
-SOLVED = -1.0  # In place of a probability: this is the quantity to solve for.
 LOWEST, HIGHEST = -MIDDLE, MIDDLE - 1
 
 

@@ -8,8 +8,7 @@ and the loop wraps round the torus if the displacements along it do not cancel (
 import numpy as np
 
 from percolation.kernels.jit import Array, helper, kernel
-from percolation.kernels.keys import KEY_RANGE, draw, draw_key, stream_key
-from percolation.kernels.ring import SOLVED
+from percolation.kernels.keys import KEY_RANGE, SOLVED, draw, draw_key, stream_key
 from percolation.kernels.stopping import is_set
 
 _ROW = 1 << 32

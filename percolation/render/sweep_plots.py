@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from percolation import checks
@@ -14,7 +15,7 @@ from percolation.statistics import Z_95, with_error
 
 if TYPE_CHECKING:
     from percolation.scaling import Exponents
-    from percolation.sweeps import Sweep
+    from percolation.sweep_results import Sweep
     from percolation.thresholds import Threshold
 
 _QUANTITIES = {
@@ -41,12 +42,11 @@ def plot_sweep(
     list of Axes
     """
     results = checks.listed("sweeps", sweeps)
-    names = sweep_panels(results)
+    names = _quantities(results)
     if ax is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=(7, 2.6 * len(names)), layout="constrained")
-        ax = list(figure.subplots(len(names), sharex=True))
+        ax = add_panels(pyplot.figure(layout="constrained"), results)
     axes = checks.listed("ax", ax)
     if len(axes) < len(names):
         raise ValueError(f"this plot has {len(names)} panels; give as many axes, not {len(axes)}")
@@ -69,7 +69,13 @@ def plot_sweep(
     return axes
 
 
-def sweep_panels(sweeps: Sequence["Sweep"]) -> list[str]:
+def add_panels(figure: Figure, sweeps: Sequence["Sweep"]) -> list[Axes]:
+    panels = len(_quantities(sweeps))
+    figure.set_size_inches(7, 2.6 * panels)
+    return list(figure.subplots(panels, sharex=True))
+
+
+def _quantities(sweeps: Sequence["Sweep"]) -> list[str]:
     has_times = any(np.isfinite(result.time).any() for result in sweeps)
     return [name for name in _QUANTITIES if has_times or name != "time"]
 
@@ -94,8 +100,12 @@ def _spans(result: "Sweep", value: float) -> bool:
 def plot_threshold(result: "Threshold", *, ax: Axes | None = None) -> Axes:
     """The estimates converging with size, with 95% bars, over the result's 95% interval."""
     ax = tidy(axes_or_new(ax))
-    usable = np.isfinite(result.noises)
-    sizes, estimates, bars = result.sizes[usable], result.estimates[usable], result.noises[usable]
+    usable = np.isfinite(result.estimate_noise)
+    sizes, estimates, bars = (
+        result.size[usable],
+        result.estimate[usable],
+        result.estimate_noise[usable],
+    )
     ax.axhspan(*result.interval, color=BLUE, alpha=0.15, linewidth=0, label="result, 95% interval")
     ax.errorbar(sizes, estimates, Z_95 * bars, fmt="o-", color=BLUE, capsize=3, label="each size")
     if known := result.published:
@@ -116,7 +126,7 @@ def plot_exponents(result: "Exponents", *, ax: Axes | None = None) -> Axes:
     from percolation.scaling import FIT_SPAN
 
     ax = tidy(axes_or_new(ax))
-    time, values = result.time, result.values
+    time, values = result.step, result.values
     shown = {name: with_error(values[name], result.stderr[name]) for name in values}
     if "delta" in values:
         curves = [

@@ -21,7 +21,6 @@ QUICK = ("--size", 20, "--trials", 50, "--seed", 1)
         ("0.1:0.3:0.1", [0.1, 0.2, 0.3]),
         ("0:1:0.4", [0, 0.4, 0.8]),
         ("0.7:0.5:-0.1", [0.7, 0.6, 0.5]),
-        ("0.5:0.5:1", [0.5]),
         ("0.9, 0.1:0.2:0.1,1", [0.9, 0.1, 0.2, 1]),
         ("0,1", [0, 1]),
         ("0,0.5:0.6:0.1", [0, 0.5, 0.6]),
@@ -42,6 +41,21 @@ def test_sweep_json_and_csv_are_the_librarys_numbers(cli):
     assert result["crossing"] == expected.crossing
     assert (result["size"], result["seed"], result["version"]) == (20, 1, pc.__version__)
     assert Image.open("s.png").height > 800
+
+
+def test_a_range_of_one_value_is_pointed_out(cli):
+    assert "START:STOP:STEP" in cli("sweep", *QUICK, "-p", "0.1:0.1:0.9").err
+
+
+def test_every_output_records_the_model(cli):
+    arguments = ["sweep", *QUICK, "--wrap", "--planting", "Independent", "--ignite", "Center"]
+    assert "independent planting, lit at centre, wrapped" in cli(*arguments).out
+    for record in cli(*arguments, "--json", "--csv", "s.csv").json, pd.read_csv("s.csv").iloc[0]:
+        assert (record["planting"], record["ignite"], record["wrap"]) == (
+            "independent",
+            "centre",
+            True,
+        )
 
 
 def test_a_sweep_is_replayed_by_run(cli):
@@ -117,7 +131,9 @@ def test_results_of_format_1_keep_their_keys_and_numbers(cli, sample):
         ("sweep -p nan", "not nan"),
         ("sweep -p 0,6", "write 0.6"),
         ("sweep -p 0.9:0.1:0.1", "is empty"),
-        ("sweep -p 0.1:0.9:0", "other than 0"),
+        ("sweep -p 0.1:0.9:0", "above 0 and at most 1"),
+        ("sweep -p 0.5:0.8:31", "has the step 31"),
+        ("sweep -p 0.5:0.8:1e9999999", "at most 1"),
         ("sweep -p 0.1:0.9", "START:STOP:STEP"),
         ("sweep -p 0:1:1e-12", "use a longer step"),
         ("sweep --size 2", "at least 3"),

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from percolation.kernels.growth import grow_on_plane
-from percolation.kernels.ring import SOLVED, grow_on_rings, ring_thresholds
+from percolation.kernels.keys import SOLVED
+from percolation.kernels.ring import grow_on_rings, ring_thresholds
 from percolation.kernels.torus import wrapping_counts
 
 GO = np.zeros(1, np.uint8)

@@ -30,4 +30,4 @@ def test_a_sweep_without_times_has_two_panels():
 
 def test_the_threshold_plot_shows_every_size():
     result = pc.threshold(precision=5e-3, seed=1)
-    np.testing.assert_array_equal(pc.plot_threshold(result).lines[0].get_ydata(), result.estimates)
+    np.testing.assert_array_equal(pc.plot_threshold(result).lines[0].get_ydata(), result.estimate)
