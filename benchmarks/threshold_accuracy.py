@@ -20,7 +20,7 @@ BOND = {"solve": "transmission"}
 CASES: list[tuple[str, dict[str, Any]]] = [
     *((rule, {}) for rule in ("directed", "von-neumann", "triangular", "moore")),
     *((rule, BOND) for rule in ("directed", "von-neumann", "triangular")),
-    ("von-neumann", BOND | {"p": 0.75, "precision": 6e-5}),
+    ("von-neumann", BOND | {"p": 0.75}),
 ]
 
 
@@ -33,9 +33,9 @@ def against_published() -> bool:
     print_headings(["Rule", "Solved for", "Estimate", "Published", "Errors away", "Size", "Time"])
     scores = []
     for rule, options in CASES:
-        pc.threshold(rule, **options | {"precision": 1e-2})  # So that compiling is not timed.
+        pc.threshold(rule, precision=1e-2)  # So that compiling is not timed.
         started = time.perf_counter()
-        result = pc.threshold(rule, **{"precision": 3e-5, "seed": 1} | options)
+        result = pc.threshold(rule, precision=6e-5 if "p" in options else 3e-5, seed=1, **options)
         seconds = time.perf_counter() - started
         scores.append((result.p_c - known_value(result)) / result.stderr)
         solved = result.solve + (f" at p = {result.p:g}" if result.p else "")

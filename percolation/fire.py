@@ -214,4 +214,5 @@ def _spread(
         lay_links(links, layout, forests, trial, np.zeros(1, np.uint8))
     arrival = np.empty(layout.size, np.int32)
     _mark_never(arrival)
-    return *burn_flat(standing, layout, setting.steps, setting.home(), links, arrival), arrival
+    burnt, time = burn_flat(standing, layout, setting.steps, setting.home(), links, arrival)
+    return burnt, time, arrival

@@ -28,9 +28,10 @@ def directed_steps(rule: Rule) -> Offsets:
         clocks = clocks[clocks @ offset > 0]
     if not len(clocks):
         raise ValueError(
-            f"cannot find the threshold of the rule {rule.brief}: the fire can return to where it was, "
-            "but not along every link. The estimators need each offset's opposite in the rule, or "
-            "all offsets strictly on one side of a line. A sweep's crossing works for any rule"
+            f"cannot find the threshold of the rule {rule.brief}: the fire can return to where it "
+            "was, but not along every link. The estimators need each offset's opposite in the "
+            "rule, or all offsets strictly on one side of a line. A sweep's crossing works for any"
+            " rule"
         )
     clock = clocks[np.argmin(clocks @ offsets.sum(axis=0))]
     time, place = offsets @ clock, offsets @ _completing(*clock.tolist())

@@ -88,7 +88,7 @@ class Sweep:
 
 
 def summarise(
-    tally: Tally, setting: Setting, *, p: Floats, transmission: Floats, times: bool, **inputs: Any
+    tally: Tally, setting: Setting, *, p: Floats, transmission: Floats, times: bool, **fields: Any
 ) -> Sweep:
     n, sums = tally
     tree_squares, burnt_squares, time_squares, trees_by_burnt = sums[4:]
@@ -105,7 +105,9 @@ def summarise(
         measures["time"] = np.full(len(p), np.nan), np.full(len(p), np.nan)
     share = measures["percolated"][0]
     low, high = statistics.wilson_interval(share, n)
-    crossing = statistics.half_crossing(p if inputs["swept"] == "p" else transmission, share, n)
+    crossing = statistics.half_crossing(p if fields["swept"] == "p" else transmission, share, n)
+    for name, (mean, stderr) in measures.items():
+        fields |= {name: mean, f"{name}_stderr": stderr}
     return Sweep(
         size=setting.shape,
         rule=setting.rule.spelling,
@@ -118,7 +120,5 @@ def summarise(
         transmission=transmission.copy(),
         percolated_low=low,
         percolated_high=high,
-        **inputs,
-        **{name: mean for name, (mean, _) in measures.items()},
-        **{f"{name}_stderr": stderr for name, (_, stderr) in measures.items()},
+        **fields,
     )

@@ -115,7 +115,7 @@ def sweep_sizes(
     trials = checks.whole_number("trials", trials, 1, LAST_TRIAL)
     threads = checks.thread_count(threads)
     seed = None if seed is None else checks.seed_or_random(seed)
-    summary = partial(
+    summary: Callable[..., Sweep] = partial(
         summarise, **vars(values), planting=planting, times=times, classic=bool(classic)
     )
     if classic:

@@ -190,18 +190,22 @@ class _Estimate(NamedTuple):
     def bias(self) -> float:
         """What is left of the drift with size, if it falls fourfold with each doubling.
 
-        It is seen to fall six to sixteen times. The step before counts too, lest the last be small
-        by chance.
+        The step before counts too, lest the last be small by chance.
         """
         earlier, previous, last = self.readings[-3:]
-        drift = max(abs(last.value - previous.value), abs(previous.value - earlier.value) / 8)
-        return drift / 3 + last.doubt
+        return max(_drift(previous, last), _drift(earlier, previous) / 8) / 3 + last.doubt
 
     @property
     def stderr(self) -> float:
         if any(math.isinf(reading.noise) for reading in self.readings[-3:]):
             return math.inf
         return math.hypot(self.readings[-1].noise, self.bias)
+
+
+def _drift(smaller: Reading, larger: Reading) -> float:
+    """The change between two sizes, less what noise alone would add to its square."""
+    excess = (larger.value - smaller.value) ** 2 - larger.noise**2 - smaller.noise**2
+    return math.sqrt(max(excess, 0))
 
 
 class _Ladder:

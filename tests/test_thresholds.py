@@ -35,7 +35,7 @@ def test_published_thresholds(rule, options, known):
     result = pc.threshold(rule, precision=2e-4, seed=1, **options)
     assert result.stopped_by == "precision"
     assert abs(result.p_c - known) < 3 * result.stderr <= 6e-4
-    assert result.stderr == math.hypot(result.noise, result.bias) > result.noise
+    assert result.stderr == math.hypot(result.noise, result.bias)
     assert result.published is None or result.published.value == pytest.approx(known)
 
 
@@ -69,6 +69,7 @@ def test_the_thread_count_changes_nothing(rule):
 def test_sizes_grow_as_the_precision_tightens():
     coarse, fine = (pc.threshold(precision=wanted, seed=1) for wanted in (5e-3, 1e-4))
     assert coarse.size[-1] < fine.size[-1]
+    assert fine.bias > 0
 
 
 def test_a_spent_time_budget_is_reported_with_the_estimate_so_far():

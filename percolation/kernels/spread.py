@@ -66,11 +66,13 @@ def spread(
     burnt = time = 0
     while burning and not is_set(stop):
         caught = np.uint64(0)
-        for place in range(np.int64(burning)):
+        count: int = np.int64(burning)
+        for place in range(count):
             cell = front[place]
             if arrival is not None:
                 # Ask early for the memory of a cell further down the queue.
-                coming = np.int64(front[np.uint64(min(place + _LOOK_AHEAD, np.int64(burning) - 1))])
+                ahead: int = min(place + _LOOK_AHEAD, count - 1)
+                coming = np.int64(front[np.uint64(ahead)])
                 simd.prefetch(arrival, coming)
                 simd.prefetch(standing, coming + steps[0])
                 simd.prefetch(standing, coming + steps[-1])
@@ -96,7 +98,7 @@ def spread(
                 standing[neighbour] -= catches
                 following[caught] = neighbour
                 caught += catches
-        burnt, time = burnt + np.int64(burning), time + 1
+        burnt, time = burnt + count, time + 1
         front, following, burning = following, front, caught
     return burnt, time + 1
 
