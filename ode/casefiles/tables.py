@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -41,6 +42,7 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """The rows below the header, each with one cell for every name."""
         width = len(self.names)
+        short_lines, full = [], 0
         for line, cells in _split(self.text, self.separator):
             if line <= self.header.line or cells == self.names:  # Joined files repeat the header.
                 continue
@@ -48,7 +50,17 @@ class Table:
                 raise ValueError(f'the quotation mark (") on line {line} is never closed')
             if len(cells) != width:
                 self._check_length(line, cells)
+            full += len(cells) >= width
+            if len(cells) < width and _is_record(Row(line, cells)):
+                short_lines.append(line)
             yield Row(line, cells[:width] + [""] * (width - len(cells)))
+        # Some programs drop every empty cell at the end of a row; a rare short row may be a slip.
+        if 0 < len(short_lines) <= full / 4:
+            warnings.warn(
+                f"line {short_lines[0]} has fewer cells than the header; "
+                "the missing ones were taken to be the last",
+                stacklevel=2,
+            )
 
     def _check_length(self, line: int, cells: list[str]) -> None:
         """Refuse a row whose cells may have slipped under the wrong names."""

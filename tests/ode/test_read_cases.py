@@ -247,3 +247,8 @@ def test_cases_from_pandas_and_back():
     cases = ode.Cases(table["date"], table["n"])
     assert cases.days.tolist() == [0, 2, 21]
     assert pd.DataFrame(cases.columns())["date"].tolist() == table["date"].tolist()
+
+
+def test_a_rare_short_row_is_pointed_out(read):
+    with pytest.warns(UserWarning, match="line 4 has fewer cells"):
+        read("day,cases,deaths\n1,5,0\n2,9,1\n3,2\n4,20,2\n5,31,4\n")
