@@ -30,7 +30,7 @@ def numbers(result):
         lambda **where: pc.sweep(**SWEEP, trials=50, rule="moore", ignite=[(5, 5)], **where),
         lambda **where: pc.threshold(precision=1e-3, seed=1, **where),
         lambda **where: pc.threshold("moore", precision=1e-3, seed=1, **where),
-        lambda **where: pc.exponents("moore", p=0.4, trials=2048, steps=128, seed=1, **where),
+        lambda **where: pc.exponents("moore", p=0.4073, trials=2048, steps=128, seed=1, **where),
     ],
     ids=["sweep", "moore", "rings", "tori", "exponents"],
 )
