@@ -188,9 +188,14 @@ def test_ctrl_c_stops_a_kernel_in_the_middle_of_a_fire():
 @posix_only
 def test_a_directed_sweep_of_size_50_000_fits_in_a_gigabyte():
     arguments = "sweep --size 50000 --trials 2 --threads 2 --seed 1 --json"
-    with subprocess.Popen([*COMMAND, *arguments.split()], stdout=subprocess.PIPE) as process:
-        result = json.load(process.stdout)
-        _, _, usage = os.wait4(process.pid, 0)
+    # A child's peak memory starts from its parent's, so a small process stands in between.
+    launcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True)\n"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", launcher, *COMMAND, *arguments.split()]
+    printed, peak = subprocess.check_output(command).splitlines()
+    result = json.loads(printed)
     assert result["trees"][-1] == 49_998**2 * 99 // 100
     assert result["percolated"] == [0] * 70 + [1] * 29
-    assert usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) < 1e9
+    assert int(peak) * (1 if sys.platform == "darwin" else 1024) < 1e9

@@ -83,7 +83,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         if console.is_terminal:
             bar.start()
             bar.update(task, completed=done)
-        elif done:  # A log file gets a line now and then.
+        elif done >= 0.02:  # A log file gets a line now and then.
             note(f"{label}: {done:.0%}")
             shown_from = time.monotonic() + 15
 
